@@ -11,7 +11,7 @@ from .read_digits import MOST_DIGITS, read_digits, read_signs, with_signs
 
 _LARGEST = np.uint64(2**63 - 1)
 # Reals need several times the temporary memory of integers.
-_REALS_AT_ONCE = 1 << 15
+_REALS_AT_ONCE = 20_000
 
 
 def read_integers(
