@@ -4,9 +4,15 @@ from __future__ import annotations
 
 import os
 import sys
+import threading
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
+_PIP_NAMES = {"vtkmodules": "vtk"}
+_local = threading.local()
 
 
 class GmfError(ValueError):
@@ -20,9 +26,47 @@ class GmfWarning(UserWarning):
     """Something was repaired, guessed or left out."""
 
 
+class MissingPackage(GmfError, ImportError):
+    """An optional package is needed and is not installed."""
+
+
 def warn(message: str) -> None:
     """Issue a GmfWarning that points at the first caller outside this package."""
+    handler = getattr(_local, "handler", None)
+    if handler is not None:
+        handler(message)
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, GmfWarning, stacklevel=level)
+
+
+@contextmanager
+def warnings_to(handler: Callable[[str], object]) -> Iterator[None]:
+    """Send this thread's warnings to ``handler``; Python's own filters are shared by all threads."""
+    previous = getattr(_local, "handler", None)
+    _local.handler = handler
+    try:
+        yield
+    finally:
+        _local.handler = previous
+
+
+def is_installed(module: str) -> bool:
+    if module in sys.modules:
+        return sys.modules[module] is not None
+    try:
+        return find_spec(module) is not None
+    except ImportError:
+        return False
+
+
+def missing(module: str) -> MissingPackage:
+    package = _PIP_NAMES.get(module, module)
+    return MissingPackage(f"this needs the package {package}: pip install {package}")
+
+
+def require(module: str) -> None:
+    if not is_installed(module):
+        raise missing(module)

@@ -1,0 +1,1 @@
+"""Bytes to keyword blocks and back. Knows nothing of cells."""

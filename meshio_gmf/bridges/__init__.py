@@ -1,0 +1,1 @@
+"""The mesh to and from other libraries. Each bridge imports only its own."""

@@ -1,0 +1,240 @@
+"""The keywords of libMeshb 7.84 and 8, one a row. ``keywords`` explains the notation."""
+
+STANDARD = """
+  1 MeshVersionFormatted                    one   i
+  3 Dimension                               one   i
+  4 Vertices                                count rd i
+  5 Edges                                   count i3
+  6 Triangles                               count i4
+  7 Quadrilaterals                          count i5
+  8 Tetrahedra                              count i5
+  9 Prisms                                  count i7
+ 10 Hexahedra                               count i9
+ 13 Corners                                 count i
+ 14 Ridges                                  count i
+ 15 RequiredVertices                        count i
+ 16 RequiredEdges                           count i
+ 17 RequiredTriangles                       count i
+ 18 RequiredQuadrilaterals                  count i
+ 19 TangentAtEdgeVertices                   count i3
+ 20 NormalAtVertices                        count i2
+ 21 NormalAtTriangleVertices                count i3
+ 22 NormalAtQuadrilateralVertices           count i4
+ 23 AngleOfCornerBound                      one   r
+ 24 TrianglesP2                             count i7
+ 25 EdgesP2                                 count i4
+ 26 SolAtPyramids                           count solution
+ 27 QuadrilateralsQ2                        count i10
+ 28 ISolAtPyramids                          count i5
+ 29 SubDomainFromGeom                       count i3
+ 30 TetrahedraP2                            count i11
+ 31 Fault_NearTri                           count i
+ 32 Fault_Inter                             count i
+ 33 HexahedraQ2                             count i28
+ 34 ExtraVerticesAtEdges                    count variable
+ 35 ExtraVerticesAtTriangles                count variable
+ 36 ExtraVerticesAtQuadrilaterals           count variable
+ 37 ExtraVerticesAtTetrahedra               count variable
+ 38 ExtraVerticesAtPrisms                   count variable
+ 39 ExtraVerticesAtHexahedra                count variable
+ 40 VerticesOnGeometricVertices             count i2
+ 41 VerticesOnGeometricEdges                count i2 r2
+ 42 VerticesOnGeometricTriangles            count i2 r3
+ 43 VerticesOnGeometricQuadrilaterals       count i2 r3
+ 44 EdgesOnGeometricEdges                   count i2
+ 45 Fault_FreeEdge                          count i
+ 46 Polyhedra                               count i33
+ 47 Polygons                                rest  i9
+ 48 Fault_Overlap                           count i
+ 49 Pyramids                                count i6
+ 50 BoundingBox                             one   rd rd
+ 52 PrivateTable                            count i
+ 53 Fault_BadShape                          count i
+ 54 End                                     one
+ 55 TrianglesOnGeometricTriangles           count i2
+ 56 TrianglesOnGeometricQuadrilaterals      count i2
+ 57 QuadrilateralsOnGeometricTriangles      count i2
+ 58 QuadrilateralsOnGeometricQuadrilaterals count i2
+ 59 Tangents                                count rd
+ 60 Normals                                 count rd
+ 61 TangentAtVertices                       count i2
+ 62 SolAtVertices                           count solution
+ 63 SolAtEdges                              count solution
+ 64 SolAtTriangles                          count solution
+ 65 SolAtQuadrilaterals                     count solution
+ 66 SolAtTetrahedra                         count solution
+ 67 SolAtPrisms                             count solution
+ 68 SolAtHexahedra                          count solution
+ 69 DSolAtVertices                          count solution
+ 70 ISolAtVertices                          count i
+ 71 ISolAtEdges                             count i2
+ 72 ISolAtTriangles                         count i3
+ 73 ISolAtQuadrilaterals                    count i4
+ 74 ISolAtTetrahedra                        count i4
+ 75 ISolAtPrisms                            count i6
+ 76 ISolAtHexahedra                         count i8
+ 77 Iterations                              one   i
+ 78 Time                                    one   r
+ 79 Fault_SmallTri                          count i
+ 80 CoarseHexahedra                         count i
+ 81 Comments                                count t
+ 82 PeriodicVertices                        count i2
+ 83 PeriodicEdges                           count i2
+ 84 PeriodicTriangles                       count i2
+ 85 PeriodicQuadrilaterals                  count i2
+ 86 PrismsP2                                count i19
+ 87 PyramidsP2                              count i15
+ 88 QuadrilateralsQ3                        count i17
+ 89 QuadrilateralsQ4                        count i26
+ 90 TrianglesP3                             count i11
+ 91 TrianglesP4                             count i16
+ 92 EdgesP3                                 count i5
+ 93 EdgesP4                                 count i6
+ 94 IRefGroups                              count t i3
+ 95 DRefGroups                              count i3
+ 96 TetrahedraP3                            count i21
+ 97 TetrahedraP4                            count i36
+ 98 HexahedraQ3                             count i65
+ 99 HexahedraQ4                             count i126
+100 PyramidsP3                              count i31
+101 PyramidsP4                              count i56
+102 PrismsP3                                count i41
+103 PrismsP4                                count i76
+104 HOSolAtEdgesP1                          count ho_solution
+105 HOSolAtEdgesP2                          count ho_solution
+106 HOSolAtEdgesP3                          count ho_solution
+107 HOSolAtTrianglesP1                      count ho_solution
+108 HOSolAtTrianglesP2                      count ho_solution
+109 HOSolAtTrianglesP3                      count ho_solution
+110 HOSolAtQuadrilateralsQ1                 count ho_solution
+111 HOSolAtQuadrilateralsQ2                 count ho_solution
+112 HOSolAtQuadrilateralsQ3                 count ho_solution
+113 HOSolAtTetrahedraP1                     count ho_solution
+114 HOSolAtTetrahedraP2                     count ho_solution
+115 HOSolAtTetrahedraP3                     count ho_solution
+116 HOSolAtPyramidsP1                       count ho_solution
+117 HOSolAtPyramidsP2                       count ho_solution
+118 HOSolAtPyramidsP3                       count ho_solution
+119 HOSolAtPrismsP1                         count ho_solution
+120 HOSolAtPrismsP2                         count ho_solution
+121 HOSolAtPrismsP3                         count ho_solution
+122 HOSolAtHexahedraQ1                      count ho_solution
+123 HOSolAtHexahedraQ2                      count ho_solution
+124 HOSolAtHexahedraQ3                      count ho_solution
+125 BezierBasis                             one   i
+126 ByteFlow                                count bytes
+127 EdgesP2Ordering                         count i
+128 EdgesP3Ordering                         count i
+129 TrianglesP2Ordering                     count i3
+130 TrianglesP3Ordering                     count i3
+131 QuadrilateralsQ2Ordering                count i2
+132 QuadrilateralsQ3Ordering                count i2
+133 TetrahedraP2Ordering                    count i4
+134 TetrahedraP3Ordering                    count i4
+135 PyramidsP2Ordering                      count i3
+136 PyramidsP3Ordering                      count i3
+137 PrismsP2Ordering                        count i4
+138 PrismsP3Ordering                        count i4
+139 HexahedraQ2Ordering                     count i3
+140 HexahedraQ3Ordering                     count i3
+141 EdgesP1Ordering                         count i
+142 EdgesP4Ordering                         count i
+143 TrianglesP1Ordering                     count i3
+144 TrianglesP4Ordering                     count i3
+145 QuadrilateralsQ1Ordering                count i2
+146 QuadrilateralsQ4Ordering                count i2
+147 TetrahedraP1Ordering                    count i4
+148 TetrahedraP4Ordering                    count i4
+149 PyramidsP1Ordering                      count i3
+150 PyramidsP4Ordering                      count i3
+151 PrismsP1Ordering                        count i4
+152 PrismsP4Ordering                        count i4
+153 HexahedraQ1Ordering                     count i3
+154 HexahedraQ4Ordering                     count i3
+155 FloatingPointPrecision                  one   i
+156 HOSolAtEdgesP4                          count ho_solution
+157 HOSolAtTrianglesP4                      count ho_solution
+158 HOSolAtQuadrilateralsQ4                 count ho_solution
+159 HOSolAtTetrahedraP4                     count ho_solution
+160 HOSolAtPyramidsP4                       count ho_solution
+161 HOSolAtPrismsP4                         count ho_solution
+162 HOSolAtHexahedraQ4                      count ho_solution
+163 HOSolAtEdgesP1NodesPositions            count r2
+164 HOSolAtEdgesP2NodesPositions            count r2
+165 HOSolAtEdgesP3NodesPositions            count r2
+166 HOSolAtEdgesP4NodesPositions            count r2
+167 HOSolAtTrianglesP1NodesPositions        count r3
+168 HOSolAtTrianglesP2NodesPositions        count r3
+169 HOSolAtTrianglesP3NodesPositions        count r3
+170 HOSolAtTrianglesP4NodesPositions        count r3
+171 HOSolAtQuadrilateralsQ1NodesPositions   count r2
+172 HOSolAtQuadrilateralsQ2NodesPositions   count r2
+173 HOSolAtQuadrilateralsQ3NodesPositions   count r2
+174 HOSolAtQuadrilateralsQ4NodesPositions   count r2
+175 HOSolAtTetrahedraP1NodesPositions       count r4
+176 HOSolAtTetrahedraP2NodesPositions       count r4
+177 HOSolAtTetrahedraP3NodesPositions       count r4
+178 HOSolAtTetrahedraP4NodesPositions       count r4
+179 HOSolAtPyramidsP1NodesPositions         count r3
+180 HOSolAtPyramidsP2NodesPositions         count r3
+181 HOSolAtPyramidsP3NodesPositions         count r3
+182 HOSolAtPyramidsP4NodesPositions         count r3
+183 HOSolAtPrismsP1NodesPositions           count r4
+184 HOSolAtPrismsP2NodesPositions           count r4
+185 HOSolAtPrismsP3NodesPositions           count r4
+186 HOSolAtPrismsP4NodesPositions           count r4
+187 HOSolAtHexahedraQ1NodesPositions        count r3
+188 HOSolAtHexahedraQ2NodesPositions        count r3
+189 HOSolAtHexahedraQ3NodesPositions        count r3
+190 HOSolAtHexahedraQ4NodesPositions        count r3
+191 EdgesReferenceElement                   one   r2
+192 TriangleReferenceElement                one   r6
+193 QuadrilateralReferenceElement           one   r8
+194 TetrahedronReferenceElement             one   r12
+195 PyramidReferenceElement                 one   r15
+196 PrismReferenceElement                   one   r18
+197 HexahedronReferenceElement              one   r24
+198 BoundaryLayers                          count i3
+199 ReferenceStrings                        count i2 t
+200 Prisms9                                 count i10
+201 Hexahedra12                             count i13
+202 Quadrilaterals6                         count i7
+203 BoundaryPolygonHeaders                  count i2
+204 BoundaryPolygonVertices                 count i
+205 InnerPolygonHeaders                     count i2
+206 InnerPolygonVertices                    count i
+207 PolyhedraHeaders                        count i2
+208 PolyhedraFaces                          count i
+209 Domains                                 one   i2
+210 VerticesGID                             count i3
+211 EdgesGID                                count i3
+212 TrianglesGID                            count i3
+213 QuadrilateralsGID                       count i3
+214 TetrahedraGID                           count i3
+215 PyramidsGID                             count i3
+216 PrismsGID                               count i3
+217 HexahedraGID                            count i3
+218 SolAtBoundaryPolygons                   count solution
+219 SolAtPolyhedra                          count solution
+220 VertexOnGeometryNode                    count i6
+221 VertexOnGeometryEdge                    count i5 r rd i2
+222 EdgeOnGeometryEdge                      count i7
+223 VertexOnGeometryFace                    count i5 r2 rd i2
+224 EdgeOnGeometryFace                      count i7
+225 TriangleOnGeometryFace                  count i7
+226 QuadrialteralOnGeometryFace             count i7
+227 MeshOnGeometry                          count i6 rd rd i2
+228 VerticesColour                          count i
+229 VerticesGrain                           count i
+230 VertexGrainPartitions                   count i2
+231 EdgeGrainPartitions                     count i2
+232 TriangleGrainPartitions                 count i2
+233 QuadrilateralGrainPartitions            count i2
+234 TetrahedronGrainPartitions              count i2
+235 PyramidGrainPartitions                  count i2
+236 PrismGrainPartitions                    count i2
+237 HexahedronGrainPartitions               count i2
+238 ColorPartitions                         count i2
+239 TetrahedraColour                        count i
+240 TetrahedraGrain                         count i
+"""

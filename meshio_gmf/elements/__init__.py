@@ -1,0 +1,1 @@
+"""Reference shapes, node lattices, node orders and bases. Knows nothing of files."""

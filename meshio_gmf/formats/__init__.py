@@ -1,0 +1,1 @@
+"""Conversion: what each format needs, and the formats that meshio lacks."""

@@ -1,0 +1,1 @@
+from ..bridges.meshio import from_meshio as adopt

@@ -1,0 +1,131 @@
+"""Geometry and topology of polyhedra, on flat arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..elements.kinds import POLYHEDRON
+from . import ragged
+from .mesh import Cells
+
+_CHUNK_CELLS = 1 << 12
+
+
+def in_space(vectors: np.ndarray) -> np.ndarray:
+    """Rows with three components, padded with zeros."""
+    missing = 3 - vectors.shape[1]
+    return np.pad(vectors, ((0, 0), (0, missing))) if missing > 0 else vectors
+
+
+def _chunks(cells: Cells) -> Iterator[Cells]:
+    for start in range(0, len(cells), _CHUNK_CELLS):
+        faces = cells.cell_offsets[start : start + _CHUNK_CELLS + 1]
+        offsets = cells.face_offsets[faces[0] : faces[-1] + 1]
+        nodes = cells.nodes[offsets[0] : offsets[-1]]
+        yield Cells(
+            POLYHEDRON, nodes, face_offsets=offsets - offsets[0], cell_offsets=faces - faces[0]
+        )
+
+
+def _scrambled(numbers: np.ndarray) -> np.ndarray:
+    mixed = (numbers.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    mixed ^= mixed >> np.uint64(29)
+    mixed *= np.uint64(0xD6E8FEB86659FD93)
+    return mixed ^ (mixed >> np.uint64(32))
+
+
+class Survey(NamedTuple):
+    # By cell: whether each edge is walked once in each direction, and the signed volume.
+    closed: np.ndarray
+    volumes: np.ndarray
+    # By face: whether it faces the cell's centre.
+    inward: np.ndarray
+
+
+def survey(cells: Cells, points: np.ndarray) -> Survey:
+    with np.errstate(all="ignore"):
+        parts = [_survey(chunk, points) for chunk in _chunks(cells)]
+    return Survey(*(np.concatenate(arrays) for arrays in zip(*parts)))
+
+
+def _survey(cells: Cells, points: np.ndarray) -> Survey:
+    following = ragged.following(cells.face_offsets)
+    by_cell = cells.face_offsets[cells.cell_offsets]
+    # An edge's hash changes sign with its direction, so those of a closed cell sum to zero.
+    tail = _scrambled(cells.nodes)
+    head = _scrambled(tail)
+    closed = ragged.sums(tail * head[following] - tail[following] * head, by_cell) == 0
+
+    corners = in_space(points.take(cells.nodes, axis=0))
+    sizes = np.diff(by_cell)
+    corners -= np.repeat(ragged.sums(corners, by_cell) / sizes[:, None], sizes, axis=0)
+    areas = ragged.sums(np.cross(corners, corners.take(following, axis=0)), cells.face_offsets) / 2
+    centres = ragged.sums(corners, cells.face_offsets) / np.diff(cells.face_offsets)[:, None]
+    cones = np.einsum("ij,ij->i", areas, centres) / 3
+    return Survey(closed, ragged.sums(cones, cells.cell_offsets), cones < 0)
+
+
+def with_faces_reversed(cells: Cells, backwards: np.ndarray) -> Cells:
+    _, places = ragged.take(cells.face_offsets, np.arange(len(backwards)), backwards)
+    return replace(cells, nodes=cells.nodes[places])
+
+
+def turned_outward(cells: Cells, points: np.ndarray) -> tuple[Cells, int, int]:
+    """The cells with their faces outward, how many had to be turned, and how many are open."""
+    if not len(cells):
+        return cells, 0, 0
+    found = survey(cells, points)
+    turn = found.closed & (found.volumes < 0)
+    if found.closed.all() and not turn.any():
+        return cells, 0, 0
+    owner = ragged.owners(cells.cell_offsets)
+    mended = np.zeros(len(cells), bool)
+    if not found.closed.all():
+        # Faces with no signs: turn each away from the centre, and keep that if it closes the cell.
+        trial = with_faces_reversed(cells, found.inward & ~found.closed[owner])
+        mended = survey(trial, points).closed & ~found.closed
+    cells = with_faces_reversed(cells, turn[owner] | (mended[owner] & found.inward))
+    return cells, int((turn | mended).sum()), int((~found.closed & ~mended).sum())
+
+
+def match_faces(nodes: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each face, the first one with the same loop, and whether it runs the other way."""
+    sizes = np.diff(offsets)
+    first, backwards = np.arange(len(sizes)), np.zeros(len(sizes), bool)
+    for size in np.unique(sizes).tolist():
+        faces = np.flatnonzero(sizes == size)
+        steps = np.arange(size)
+        loops = nodes[offsets[faces, None] + steps]
+        # The standard form starts at the lowest node and goes towards its lower neighbour.
+        loops = np.take_along_axis(loops, (loops.argmin(axis=1)[:, None] + steps) % size, axis=1)
+        turned = loops[:, 1] > loops[:, -1]
+        loops[turned, 1:] = loops[turned, :0:-1]
+        order = np.lexsort(loops.T)
+        ranked = loops[order]
+        new = np.append(True, (ranked[1:] != ranked[:-1]).any(axis=1))
+        leaders = order[new][np.cumsum(new) - 1]
+        first[faces[order]] = faces[leaders]
+        backwards[faces[order]] = turned[order] != turned[leaders]
+    return first, backwards
+
+
+def vertices_of(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
+    """Offsets and values of each polyhedron's vertices."""
+    parts = [ragged.distinct(c.nodes, c.face_offsets[c.cell_offsets]) for c in _chunks(cells)]
+    return ragged.join([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+
+
+def as_polyhedra(cells: Cells) -> Cells:
+    """Linear volume cells, described by their faces."""
+    faces = cells.kind.shape.faces
+    return replace(
+        cells,
+        kind=POLYHEDRON,
+        nodes=cells.nodes[:, np.concatenate(faces)].reshape(-1),
+        face_offsets=ragged.offsets_of(np.tile([len(face) for face in faces], len(cells))),
+        cell_offsets=np.arange(len(cells) + 1) * len(faces),
+    )

@@ -1,0 +1,208 @@
+"""Files to a mesh."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from typing import Union
+
+
+from ..codec.names import split_name
+from ..codec.reader import Reader, sections_of, source_of
+from ..codec.section import Rows
+from ..codec.source import PathOrBuffer, is_path, name_of, same_file
+from ..errors import GmfError, warn
+from . import carried, companions, groups, marks, read_fields, read_polytopes
+from .bezier import move_points_onto_cells
+from .field_names import StatedNames
+from .inventory import Inventory
+from .mesh import REF, Cells, Census, Field, Mesh
+from .node_orders import NamedOrder, check_named_order, file_order, reorder_in_place, stated_order
+from .read_cells import read_elements, read_vertices, with_extra_vertices
+from .selection import EVERYTHING, Selection, renumber_to_used
+from .vocabulary import ELEMENTS, POLYGONS, POLYHEDRA, shape_of
+
+Solutions = Union[PathOrBuffer, Iterable[PathOrBuffer], None]
+_OLD_POLYTOPES = {"Polygons": POLYGONS, "Polyhedra": POLYHEDRA}
+
+
+def read_mesh(
+    path: PathOrBuffer,
+    solutions: Solutions = None,
+    node_order: NamedOrder = None,
+    selection: Selection = EVERYTHING,
+) -> Mesh:
+    """A mesh with its solutions, from the name of either."""
+    check_named_order(node_order)
+    asked = as_list(solutions)
+    with ExitStack() as files:
+        reader = files.enter_context(Reader(path))
+        own = None
+        if not holds_mesh(reader):
+            own, reader = reader, files.enter_context(Reader(mesh_for(path, reader)))
+        mesh = load_mesh(reader, node_order, selection)
+        if own is not None:
+            add_solution(mesh, own, selection)
+    if own is None and asked is None and is_path(path):
+        add_companion(mesh, name_of(path), selection)
+    for solution in asked or ():
+        if own is None or not same_file(solution, path):
+            with Reader(solution) as reader:
+                add_solution(mesh, reader, selection)
+    return mesh
+
+
+def as_list(solutions: Solutions) -> Sequence[PathOrBuffer] | None:
+    if solutions is None:
+        return None
+    single = is_path(solutions) or hasattr(solutions, "read")
+    return [solutions] if single else list(solutions)  # type: ignore[list-item, arg-type]
+
+
+def holds_mesh(reader: Reader) -> bool:
+    return "Vertices" in reader.keywords
+
+
+def mesh_for(path: PathOrBuffer, reader: Reader) -> str:
+    """The mesh that a file with no vertices belongs to."""
+    name = split_name(name_of(path))
+    has_cells = any(keyword in ELEMENTS for keyword in reader.keywords)
+    if has_cells or not is_path(path) or (name.extension and not name.is_solution):
+        raise source_of(reader).error("expected Vertices, but the file has none")
+    return companions.mesh_beside(name_of(path))
+
+
+def take_census(reader: Reader) -> Census:
+    census = Census(source_of(reader).name)
+    for keyword in reader.keywords:
+        name = _OLD_POLYTOPES.get(keyword, keyword)
+        if name in ELEMENTS or name in ("Vertices", POLYGONS, POLYHEDRA):
+            census.counts[name] = reader.count(keyword)
+    return census
+
+
+def load_mesh(reader: Reader, node_order: NamedOrder, selection: Selection) -> Mesh:
+    """The mesh of one file, with any solutions that the file itself holds."""
+    inventory = Inventory(reader)
+    if not holds_mesh(reader):
+        raise inventory.source.error("expected Vertices, but the file has none")
+    census = take_census(reader)
+    blocks = _read_blocks(inventory, census, selection)
+    mesh = _with_points(inventory, census, blocks, selection)
+    basis = inventory.peek("BezierBasis")
+    bezier = basis is not None and bool(basis.read().integers[-1, 0])
+    for cells in mesh.cells:
+        # Cells made with ExtraVertices are in order already.
+        if cells.kind.degree > 1 and cells.keyword not in census.file_orders:
+            order = file_order(inventory, cells, mesh.points, node_order, bezier)
+            reorder_in_place(cells.nodes, order, cells.kind.nodes)
+            census.file_orders[cells.keyword] = order
+    if bezier:
+        inventory.claim("BezierBasis")
+        mesh.origin.control_points = mesh.points if selection.carry else None
+        move_points_onto_cells(inventory, mesh)
+    read_polytopes.orient_polyhedra(inventory, mesh)
+    marks.read_flags(inventory, mesh)
+    marks.read_directions(inventory, mesh)
+    groups.read_groups(inventory, mesh)
+    if selection.carry:
+        _keep_for_writing(inventory, mesh)
+    kept = mesh.origin.carried if selection.carry else None
+    read_fields.read_fields(inventory, mesh, read_fields.survey(inventory, census), selection, kept)
+    return mesh
+
+
+def _read_blocks(inventory: Inventory, census: Census, selection: Selection) -> list[Cells]:
+    vertices = census.counts["Vertices"]
+    blocks: list[Cells] = []
+    old = [name for name in _OLD_POLYTOPES if inventory.peek(name)]
+    if old and (inventory.peek(POLYGONS) or inventory.peek(POLYHEDRA)):
+        raise inventory.source.error(
+            "expected the old or the new polygon keywords, not both", old[0]
+        )
+    for name in inventory.keywords:
+        if old and name == old[0]:
+            blocks += read_polytopes.read_old_polytopes(inventory, selection, vertices)
+        section = inventory.peek(name) if name in census.counts and name != "Vertices" else None
+        if section is None or shape_of(name).dimension not in selection.dimensions:
+            continue
+        inventory.claim(name)
+        if name == POLYGONS:
+            blocks.append(read_polytopes.read_polygons(inventory, selection, vertices))
+        elif name == POLYHEDRA:
+            blocks.append(read_polytopes.read_polyhedra(inventory, selection, vertices))
+        else:
+            cells = read_elements(section, selection.share(section.length), vertices)
+            if cells.kind.degree > 1:
+                blocks.append(cells)
+                continue
+            order = stated_order(inventory, ELEMENTS[name]) or cells.kind.nodes
+            reorder_in_place(cells.nodes, order, cells.kind.nodes)
+            census.file_orders[name] = order
+            blocks += with_extra_vertices(inventory, cells, vertices)
+    # A rank keeps its empty blocks, so that all ranks have the same arrays.
+    return [cells for cells in blocks if len(cells) or selection.pieces > 1]
+
+
+def _with_points(
+    inventory: Inventory, census: Census, blocks: list[Cells], selection: Selection
+) -> Mesh:
+    inventory.claim("Vertices")
+    if len(sections_of(inventory.reader, "Vertices")) > 1:
+        inventory.warn("Vertices is repeated; its blocks are numbered as one list")
+    section = inventory.peek("Vertices") or sections_of(inventory.reader, "Vertices")[0]
+    rows: Rows = selection.share(section.length)
+    if not selection.whole and any(n for name, n in census.counts.items() if name != "Vertices"):
+        rows = renumber_to_used(blocks)
+    points, references = read_vertices(section, rows)
+    return Mesh(points, blocks, {REF: Field(references)}, census=census, rows=rows)
+
+
+def _keep_for_writing(inventory: Inventory, mesh: Mesh) -> None:
+    if mesh.origin.control_points is not None:
+        carried.remember(mesh)
+    if inventory.peek(POLYHEDRA):
+        for name in (read_polytopes.INNER_HEADERS, read_polytopes.INNER_VERTICES, "PolyhedraFaces"):
+            block = inventory.take_block(name)
+            assert block is not None  # The polyhedra were made from it.
+            mesh.origin.sources[name] = block
+        carried.remember(mesh, ["vertex"])
+
+
+def add_solution(mesh: Mesh, reader: Reader, selection: Selection) -> None:
+    """Add the fields of a solution file. An error, with the mesh untouched, if it does not fit."""
+    inventory = Inventory(reader)
+    found = read_fields.survey(inventory, mesh.census)
+    # An ISolAt block is a side block: alone it does not show that the file is another mesh's.
+    for section, reason in found.misfits:
+        if not section.name.startswith("ISolAt"):
+            raise inventory.source.error(f"does not fit {mesh.census.name}: {reason}")
+    if holds_mesh(reader):
+        inventory.claim(*take_census(reader).counts)
+    if "BezierBasis" in inventory.keywords:
+        inventory.warn("BezierBasis in a solution file is not applied: values are taken as nodal")
+    grown = mesh.copy()
+    kept = grown.origin.carried_in_solution if selection.carry else None
+    read_fields.read_fields(inventory, grown, found, selection, kept)
+    vars(mesh).update(vars(grown))
+
+
+def add_companion(mesh: Mesh, mesh_path: str, selection: Selection) -> None:
+    """Add the first solution file beside the mesh that fits it."""
+    for path in companions.solutions_beside(mesh_path):
+        try:
+            with Reader(path) as reader:
+                add_solution(mesh, reader, selection)
+            return
+        except (GmfError, OSError) as error:
+            warn(f"skipped the companion {error}")
+
+
+def list_fields(mesh_reader: Reader, solutions: list[Reader]) -> list[str]:
+    """The names that reading would give, from headers alone."""
+    census = take_census(mesh_reader)
+    for reader in (mesh_reader, *solutions):
+        inventory = Inventory(reader)
+        placements = read_fields.survey(inventory, census).placements
+        list(read_fields.named_placements(inventory, census, placements, StatedNames(inventory)))
+    return list(dict.fromkeys(name for names in census.field_types.values() for name in names))

@@ -1,0 +1,211 @@
+"""Meshes made from a mesh, for targets that cannot hold it as it is."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..elements.bases import Interpolant, evaluation, interpolant_of, quadrature
+from ..elements.kinds import Kind, lagrange
+from ..elements.orders import permutation
+from ..elements.shapes import PYRAMID, TETRA, TRIANGLE
+from ..errors import warn
+from .mesh import (
+    RESERVED,
+    Cells,
+    Field,
+    Mesh,
+    first_of_each,
+    free_name,
+    take_sets,
+)
+from .selection import renumber_to_used
+
+
+def carry_values(weights: np.ndarray, values: np.ndarray, smooth: bool = True) -> np.ndarray:
+    """Apply weights (new, old) to values (cell, old, ...).
+
+    A new node that lies on an old one takes its value exactly. Labels cannot be interpolated, so
+    without ``smooth`` the other nodes get 0 or NaN.
+    """
+    nearest = weights.argmax(axis=1)
+    copied = np.abs(weights - np.eye(weights.shape[1])[nearest]).max(axis=1) < 1e-11
+    result = values.take(nearest, axis=1)
+    if copied.all():
+        return result
+    if smooth:
+        with np.errstate(invalid="ignore", over="ignore"):
+            mixed = np.tensordot(values, weights[~copied], (1, 1))
+        result = result.astype(mixed.dtype, copy=False)
+        result[:, ~copied] = np.moveaxis(mixed, -1, 1)
+    else:
+        result[:, ~copied] = np.nan if values.dtype.kind == "f" else 0
+    return result
+
+
+def is_smooth(name: str, field: Field) -> bool:
+    return field.values.dtype.kind == "f" and name not in RESERVED
+
+
+def _flat(values: np.ndarray) -> np.ndarray:
+    return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
+
+
+def _with_new_points(mesh: Mesh, makers: list[tuple[np.ndarray, np.ndarray]]) -> Mesh:
+    """Append, for each (weights, nodes), the points and point data that the weights give."""
+
+    def grown(values: np.ndarray, smooth: bool) -> np.ndarray:
+        new = [
+            carry_values(weights, values.take(nodes, axis=0), smooth) for weights, nodes in makers
+        ]
+        return np.concatenate([values, *map(_flat, new)])
+
+    data = {n: f.with_values(grown(f.values, is_smooth(n, f))) for n, f in mesh.data.items()}
+    return replace(mesh.copy(), points=grown(mesh.points, True), data=data)
+
+
+def raised(mesh: Mesh, kinds: dict[Cells, Kind], shared: bool = True) -> Mesh:
+    """Turn blocks into richer kinds on new points. Unless ``shared``, every node is a new one."""
+    makers, blocks = [], []
+    count = len(mesh.points)
+    for cells in mesh.cells:
+        if cells in kinds:
+            kind = kinds[cells]
+            old = [shared and node in cells.kind.nodes for node in kind.nodes]
+            new = ~np.array(old)
+            makers.append((evaluation(cells.kind, kind.positions[new]), cells.nodes))
+            nodes = np.arange(count, count + len(cells) * new.sum()).reshape(len(cells), new.sum())
+            count += nodes.size
+            if shared:
+                fresh, nodes = nodes, np.empty((len(cells), len(new)), np.int64)
+                kept = [node for node, is_old in zip(kind.nodes, old) if is_old]
+                nodes[:, new] = fresh
+                nodes[:, ~new] = cells.nodes[:, permutation(cells.kind.nodes, kept)]
+            cells = replace(cells, kind=kind, nodes=nodes, from_extra_vertices=False)
+        blocks.append(cells)
+    return _with_new_points(replace(mesh, cells=blocks), makers)
+
+
+def without_unused_points(mesh: Mesh) -> Mesh:
+    blocks = [replace(cells, nodes=cells.nodes.copy()) for cells in mesh.copy().cells]
+    return _on_points(replace(mesh, cells=blocks), renumber_to_used(blocks))
+
+
+def _on_points(mesh: Mesh, used: np.ndarray) -> Mesh:
+    return replace(
+        mesh,
+        points=mesh.points[used],
+        data={name: field.with_values(field.values[used]) for name, field in mesh.data.items()},
+        sets=take_sets(mesh.sets, used),
+    )
+
+
+def nodal_field_names(mesh: Mesh) -> list[str]:
+    names = (name for cells in mesh.cells for name, f in cells.data.items() if f.nodes > 1)
+    return list(dict.fromkeys(names))
+
+
+def field_interpolant(cells: Cells, name: str, label: str) -> Interpolant:
+    sampling = cells.data[name].sampling
+    if sampling is None or len(sampling.positions) == 1:
+        return Interpolant(cells.kind.shape, 0, np.zeros((1, cells.dimension)))
+    interpolant = Interpolant(cells.kind.shape, sampling.degree, sampling.positions)
+    if not interpolant.exact:
+        warn(
+            f"{label}: the {len(sampling.positions)} nodes of {name!r} do not determine a "
+            f"polynomial of degree {sampling.degree}; using its best fit of degree "
+            f"{interpolant.degree}"
+        )
+    return interpolant
+
+
+def discontinuous(mesh: Mesh, label: str) -> Mesh:
+    """Show high-order fields exactly: as point data on cells that share no points."""
+    names = nodal_field_names(mesh)
+    if not names:
+        return mesh
+    interpolants = {
+        cells: {name: field_interpolant(cells, name, label) for name in names if name in cells.data}
+        for cells in mesh.cells
+        if cells.kind.nodes and cells.dimension and any(name in cells.data for name in names)
+    }
+    kinds = {
+        cells: lagrange(
+            cells.kind.shape,
+            max(each.degree for each in (interpolant_of(cells.kind), *own.values())),
+        )
+        for cells, own in interpolants.items()
+    }
+    result = raised(mesh, kinds, shared=False)
+    for name in names:
+        example = first_of_each(cells.data for cells in kinds)[name]
+        values = np.full((len(result.points), example.components), np.nan)
+        start = len(mesh.points)
+        for before, after in zip(mesh.cells, result.cells):
+            stop = start + (after.nodes.size if before in kinds else 0)
+            if name in interpolants.get(before, {}):
+                weights = interpolants[before][name].at(after.kind.positions)
+                values[start:stop] = _flat(carry_values(weights, after.data.pop(name).by_node()))
+            start = stop
+        point_name = free_name(f"{name}_cells", result.data) if name in result.data else name
+        if point_name != name:
+            warn(f"{label}: {name!r} is on vertices too, so that of the cells is {point_name!r}")
+        values = values[:, 0] if example.components == 1 else values
+        result.data[point_name] = replace(example, values=values, sampling=None)
+    # The old points stay only where other cells use them.
+    others = [a for b, a in zip(mesh.cells, result.cells) if b not in kinds]
+    for cells in others:
+        cells.nodes = cells.nodes.copy()
+    used = renumber_to_used(others)
+    for before, after in zip(mesh.cells, result.cells):
+        if before in kinds:
+            after.nodes -= len(mesh.points) - len(used)
+    return _on_points(result, np.append(used, np.arange(len(mesh.points), len(result.points))))
+
+
+def with_cell_means(mesh: Mesh, label: str) -> Mesh:
+    """Replace each high-order field by its mean over the reference cell."""
+    mesh = mesh.copy()
+    for cells in mesh.cells:
+        for name, field in cells.data.items():
+            if field.nodes > 1:
+                interpolant = field_interpolant(cells, name, label)
+                points, weights = quadrature(cells.kind.shape, interpolant.degree // 2 + 2)
+                mean = (weights / weights.sum()) @ interpolant.at(points) @ field.by_node()
+                values = mean[:, 0] if field.components == 1 else mean
+                cells.data[name] = replace(field, values=values, sampling=None)
+    return mesh
+
+
+def lowered(cells: Cells, kind: Kind) -> Cells:
+    """The cells with only the nodes of a poorer kind of the same shape."""
+    scale = cells.kind.degree / kind.degree
+    wanted = [tuple(index * scale for index in node) for node in kind.nodes]
+    nodes = cells.nodes.take(permutation(cells.kind.nodes, wanted), axis=1)
+    return replace(cells, kind=kind, nodes=nodes, from_extra_vertices=False)
+
+
+def split(cells: Cells, kind: Kind, columns: np.ndarray) -> Cells:
+    """Each cell as several of another kind, which repeat its data."""
+    parts = cells.take(np.repeat(np.arange(len(cells)), len(columns)))
+    return replace(parts, kind=kind, nodes=cells.nodes[:, columns].reshape(-1, len(kind.nodes)))
+
+
+def pyramids_as_tetrahedra(cells: Cells) -> Cells:
+    """A pyramid's lattice is that of two tetrahedra of its degree, cut along a base diagonal."""
+    assert cells.kind.shape == PYRAMID and cells.kind.complete
+    kind = lagrange(TETRA, cells.kind.degree)
+    halves = [[(i + j, j, k) for i, j, k in kind.nodes], [(i, i + j, k) for i, j, k in kind.nodes]]
+    return split(cells, kind, np.array([permutation(cells.kind.nodes, half) for half in halves]))
+
+
+def quads_as_triangles(cells: Cells) -> Cells:
+    return split(cells, lagrange(TRIANGLE, 1), np.array([[0, 1, 2], [0, 2, 3]]))
+
+
+def polygons_by_size(cells: Cells) -> list[tuple[Cells, np.ndarray]]:
+    """Blocks of equal polygons, each with its nodes as a table."""
+    sizes = np.diff(cells.face_offsets)
+    blocks = [(cells.take(np.flatnonzero(sizes == size)), size) for size in np.unique(sizes)]
+    return [(block, block.nodes.reshape(-1, size)) for block, size in blocks]
