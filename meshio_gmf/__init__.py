@@ -32,4 +32,17 @@ __all__ = [
     "write_vtk",
 ]
 
+
+def __getattr__(name: str) -> object:
+    # These derive from a VTK class, so they exist only once asked for.
+    if name in ("GmfReader", "GmfWriter"):
+        from .errors import require
+
+        require("vtkmodules")
+        from .bridges.vtk import algorithms
+
+        return getattr(algorithms, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
 _register_with_meshio()

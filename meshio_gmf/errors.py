@@ -53,6 +53,17 @@ def warnings_to(handler: Callable[[str], object]) -> Iterator[None]:
         _local.handler = previous
 
 
+def one_line(error: BaseException) -> str:
+    """An exception as a message for someone who will see no traceback."""
+    if isinstance(error, GmfError):
+        text = str(error)
+    elif isinstance(error, OSError) and error.filename is not None:
+        text = f"{error.filename}: {error.strerror}"
+    else:
+        text = f"{type(error).__name__}: {error}"
+    return " ".join(text.splitlines())
+
+
 def is_installed(module: str) -> bool:
     if module in sys.modules:
         return sys.modules[module] is not None

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import re
+
+from ..errors import GmfError
 from . import keywords
 from .binary_reader import MAGIC, BinaryIndex
 from .block import Block
+from .repairs import refuse_foreign_format
 from .section import Section, join
 from .source import PathOrBuffer, Source
 from .text_reader import TextIndex
@@ -70,6 +74,22 @@ class Reader:
         if sections and section is None:
             raise sections[-1].error(0, "the keyword is repeated with another layout")
         return section
+
+
+def looks_like_gmf(path: str) -> bool:
+    """A quick look at the start of a file, to decline other formats that use our extensions."""
+    try:
+        source = Source(path)
+        try:
+            refuse_foreign_format(source)
+            head = source.read(0, 1 << 16)
+        finally:
+            source.close()
+    except (GmfError, OSError):
+        return False
+    if head[:4] in MAGIC:
+        return 1 <= int.from_bytes(head[4:8], "little" if head[0] else "big") <= 4
+    return re.search(rb"(?i)MeshVersionFormatted|\bDimension\s+[123]\s+(Vertices|SolAt)", head) is not None
 
 
 # The layers above reach the sections through these, which are not part of the public class.

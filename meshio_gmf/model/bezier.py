@@ -6,21 +6,22 @@ import numpy as np
 
 from ..elements.bases import bernstein
 from .inventory import Inventory
-from .mesh import Mesh
+from .mesh import Cells, Mesh
 
 _CHUNK_NODES = 1 << 17
 
 
-def move_points_onto_cells(inventory: Inventory, mesh: Mesh) -> None:
-    """Both bases span the same space, so the shape is kept exactly."""
-    control = mesh.points
-    mesh.points = control.copy()
+def on_the_cells(blocks: list[Cells], control: np.ndarray) -> tuple[np.ndarray, bool]:
+    """Values at the nodes from control values, and whether neighbours agree on all of them.
+
+    Both bases span the same space, so the shape is kept exactly.
+    """
+    table = control.reshape(len(control), int(np.prod(control.shape[1:])))
+    values = table.astype(np.float64)
     moved = np.zeros(len(control), bool)
     agree = True
-    for cells in mesh.cells:
+    for cells in blocks:
         kind = cells.kind
-        if not kind.complete:
-            inventory.warn(f"BezierBasis has no meaning for {kind.name}; its nodes are kept")
         if kind.degree == 1 or not kind.complete:
             continue
         corners = len(kind.shape.corners)
@@ -30,11 +31,18 @@ def move_points_onto_cells(inventory: Inventory, mesh: Mesh) -> None:
             nodes = cells.nodes[start : start + step]
             inner = nodes[:, corners:]
             with np.errstate(invalid="ignore", over="ignore"):
-                placed = weights @ control[nodes]
+                placed = weights @ table[nodes]
                 fresh = ~moved[inner]
-                mesh.points[inner[fresh]] = placed[fresh]
+                values[inner[fresh]] = placed[fresh]
                 moved[inner] = True
-                error = np.abs(mesh.points[inner] - placed).max()
-                agree &= not error > 1e-9 * np.abs(placed).max()
+                agree &= not np.abs(values[inner] - placed).max() > 1e-9 * np.abs(placed).max()
+    return values.reshape(control.shape), agree
+
+
+def move_points_onto_cells(inventory: Inventory, mesh: Mesh) -> None:
+    for cells in mesh.cells:
+        if not cells.kind.complete:
+            inventory.warn(f"BezierBasis has no meaning for {cells.kind.name}; its nodes are kept")
+    mesh.points, agree = on_the_cells(mesh.cells, mesh.points)
     if not agree:
         inventory.warn("BezierBasis: cells that share a control point disagree on its place")

@@ -6,9 +6,9 @@ import os
 import re
 
 from ..codec.names import FileName, split_name
-from ..errors import GmfError
+from ..errors import GmfError, warn
 
-_STEP_NUMBER = re.compile(r"(.*?[^\d._-].*?)[._-]?\d+")
+_STEP_NUMBER = re.compile(r"(?s)(.+?)[._-]?(?<!\d)(\d{1,18})")
 
 
 def partner(name: FileName, stem: str, binary: bool) -> str:
@@ -34,19 +34,40 @@ def solutions_beside(mesh_path: str) -> list[str]:
     return [path for path in _candidates(name, name.stem) if os.path.isfile(path)]
 
 
-def mesh_beside(solution_path: str) -> str:
-    """The mesh with the same stem, or else with the stem less its step number."""
+def step_of(path: str) -> tuple[str, int | None]:
+    """The stem less its step number, with the folder, and that number."""
+    folder, base = os.path.split(split_name(path).stem)
+    found = _STEP_NUMBER.fullmatch(base)
+    return (os.path.join(folder, found[1]), int(found[2])) if found else (os.path.join(folder, base), None)
+
+
+def numbered_files(stem: str, solutions: bool) -> dict[int, str]:
+    """The solution or mesh files ``stem.N``, by step number; binary where there are both."""
+    folder = os.path.dirname(stem)
+    found = {}
+    for entry in sorted(os.listdir(folder or os.curdir), key=lambda each: split_name(each).binary):
+        path, name = os.path.join(folder, entry), split_name(entry)
+        own_stem, number = step_of(path)
+        if name.extension and name.is_solution == solutions and own_stem == stem:
+            found.update({} if number is None else {number: path})
+    return dict(sorted(found.items()))
+
+
+def mesh_beside(solution_path: str, in_series: bool = False) -> str:
+    """The mesh with the same stem, or the stem less its step number, or of an earlier step."""
     name = split_name(solution_path)
-    folder, base = os.path.split(name.stem)
-    stems = [base]
-    numbered = _STEP_NUMBER.fullmatch(base)
-    if numbered:
-        stems.append(numbered[1])
     name = name if name.is_solution else FileName(name.stem, ".sol", "")
-    tried = [path for stem in stems for path in _candidates(name, os.path.join(folder, stem))]
+    series, number = step_of(solution_path)
+    tried = [path for stem in dict.fromkeys([name.stem, series]) for path in _candidates(name, stem)]
     for path in tried:
         if os.path.isfile(path):
             return path
+    if number is not None:
+        earlier = [path for step, path in numbered_files(series, False).items() if step <= number]
+        if earlier and not in_series:
+            warn(f"{solution_path} has no mesh of its own; using {earlier[-1]}")
+        if earlier:
+            return earlier[-1]
     shown = [path for path in tried if path.endswith((".mesh", ".meshb"))]
     raise GmfError(
         f"{solution_path}: this file has no vertices, and no mesh was found for it "

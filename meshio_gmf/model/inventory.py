@@ -54,16 +54,32 @@ class Inventory:
         self.source.note(text, warning=True)
 
 
+class Arena:
+    """Room for the nodes and references of several blocks, end to end.
+
+    VTK wants all cells in one array; blocks that were read into one need no copy.
+    """
+
+    def __init__(self, nodes: int, references: int, dtype: np.dtype) -> None:
+        self._nodes, self._references = np.empty(nodes, dtype), np.empty(references, np.int64)
+
+    def allot(self, count: int, width: int, references: int) -> tuple[np.ndarray, np.ndarray]:
+        nodes, self._nodes = self._nodes[: count * width], self._nodes[count * width :]
+        last, self._references = self._references[:references], self._references[references:]
+        return nodes.reshape(count, width), last
+
+
 def read_indices(
-    section: Section, rows: Rows, width: int, limit: int, what: str = "vertex"
+    section: Section, rows: Rows, width: int, limit: int, arena: Arena | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """The first ``width`` columns, from 0 and checked against ``limit``, and the next column.
 
     The work is done on each chunk while it is in the cache.
     """
     count = section.size_of(rows)
-    indices = np.empty((count, width), section.integer_dtype)
-    last = np.empty(count if section.integer_width > width else 0, np.int64)
+    with_last = count if section.integer_width > width else 0
+    arena = arena or Arena(count * width, with_last, section.integer_dtype)
+    indices, last = arena.allot(count, width, with_last)
     unsigned = np.dtype(f"u{indices.itemsize}")
     ceiling = min(limit, np.iinfo(indices.dtype).max)
 
@@ -76,7 +92,7 @@ def read_indices(
             row, column = np.argwhere(part.view(unsigned) >= ceiling)[0]
             raise section.error(
                 section.row_number(rows, place.start + int(row)),
-                f"expected a {what} index from 1 to {limit}, found {integers[row, column]}",
+                f"expected a vertex index from 1 to {limit}, found {integers[row, column]}",
             )
         if len(last):
             last[place] = integers[:, width]

@@ -10,8 +10,9 @@ from ..codec.block import copy_rows
 from ..codec.section import Rows, Section
 from ..elements import kinds
 from ..elements.orders import reordered
-from .inventory import Inventory, read_indices
+from .inventory import Arena, Inventory, read_indices
 from .mesh import REF, Cells, Field, locate
+from .selection import Selection
 from .vocabulary import ELEMENTS, extra_vertices_order
 
 
@@ -27,12 +28,20 @@ def read_vertices(section: Section, rows: Rows) -> tuple[np.ndarray, np.ndarray]
     return points, references
 
 
-def read_elements(section: Section, rows: Rows, vertices: int) -> Cells:
+def arena_for(sections: list[Section], selection: Selection) -> Arena | None:
+    if not sections:
+        return None
+    counts = [section.size_of(selection.share(section.length)) for section in sections]
+    nodes = sum(count * (s.integer_width - 1) for count, s in zip(counts, sections))
+    return Arena(nodes, sum(counts), sections[0].integer_dtype)
+
+
+def read_elements(section: Section, rows: Rows, vertices: int, arena: Arena | None) -> Cells:
     """The cells of an element keyword, with their nodes still in the file's order."""
     width = section.integer_width - 1
     kind = kinds.with_node_count(ELEMENTS[section.name].shape, width)
     assert kind is not None  # The codec admits no other widths.
-    nodes, references = read_indices(section, rows, width, vertices)
+    nodes, references = read_indices(section, rows, width, vertices, arena)
     return Cells(kind, nodes, {REF: Field(references)}, keyword=section.name, rows=rows)
 
 

@@ -14,16 +14,15 @@ from ..codec.source import PathOrBuffer, is_path, name_of, same_file
 from ..errors import GmfError, warn
 from . import carried, companions, groups, marks, read_fields, read_polytopes
 from .bezier import move_points_onto_cells
-from .field_names import StatedNames
+from .contents import take_census
 from .inventory import Inventory
 from .mesh import REF, Cells, Census, Field, Mesh
 from .node_orders import NamedOrder, check_named_order, file_order, reorder_in_place, stated_order
-from .read_cells import read_elements, read_vertices, with_extra_vertices
+from .read_cells import arena_for, read_elements, read_vertices, with_extra_vertices
 from .selection import EVERYTHING, Selection, renumber_to_used
-from .vocabulary import ELEMENTS, POLYGONS, POLYHEDRA, shape_of
+from .vocabulary import ELEMENTS, OLD_POLYTOPES, POLYGONS, POLYHEDRA, shape_of
 
 Solutions = Union[PathOrBuffer, Iterable[PathOrBuffer], None]
-_OLD_POLYTOPES = {"Polygons": POLYGONS, "Polyhedra": POLYHEDRA}
 
 
 def read_mesh(
@@ -72,15 +71,6 @@ def mesh_for(path: PathOrBuffer, reader: Reader) -> str:
     return companions.mesh_beside(name_of(path))
 
 
-def take_census(reader: Reader) -> Census:
-    census = Census(source_of(reader).name)
-    for keyword in reader.keywords:
-        name = _OLD_POLYTOPES.get(keyword, keyword)
-        if name in ELEMENTS or name in ("Vertices", POLYGONS, POLYHEDRA):
-            census.counts[name] = reader.count(keyword)
-    return census
-
-
 def load_mesh(reader: Reader, node_order: NamedOrder, selection: Selection) -> Mesh:
     """The mesh of one file, with any solutions that the file itself holds."""
     inventory = Inventory(reader)
@@ -115,24 +105,30 @@ def load_mesh(reader: Reader, node_order: NamedOrder, selection: Selection) -> M
 def _read_blocks(inventory: Inventory, census: Census, selection: Selection) -> list[Cells]:
     vertices = census.counts["Vertices"]
     blocks: list[Cells] = []
-    old = [name for name in _OLD_POLYTOPES if inventory.peek(name)]
+    old = [name for name in OLD_POLYTOPES if inventory.peek(name)]
     if old and (inventory.peek(POLYGONS) or inventory.peek(POLYHEDRA)):
         raise inventory.source.error(
             "expected the old or the new polygon keywords, not both", old[0]
         )
+    wanted = {
+        name: section
+        for name in census.counts
+        if name != "Vertices" and shape_of(name).dimension in selection.dimensions
+        if (section := inventory.take(name)) is not None
+    }
+    elements = [section for name, section in wanted.items() if name in ELEMENTS]
+    arena = None if selection.carry else arena_for(elements, selection)
     for name in inventory.keywords:
         if old and name == old[0]:
             blocks += read_polytopes.read_old_polytopes(inventory, selection, vertices)
-        section = inventory.peek(name) if name in census.counts and name != "Vertices" else None
-        if section is None or shape_of(name).dimension not in selection.dimensions:
+        if name not in wanted:
             continue
-        inventory.claim(name)
         if name == POLYGONS:
             blocks.append(read_polytopes.read_polygons(inventory, selection, vertices))
         elif name == POLYHEDRA:
             blocks.append(read_polytopes.read_polyhedra(inventory, selection, vertices))
         else:
-            cells = read_elements(section, selection.share(section.length), vertices)
+            cells = read_elements(wanted[name], selection.share(wanted[name].length), vertices, arena)
             if cells.kind.degree > 1:
                 blocks.append(cells)
                 continue
@@ -196,13 +192,3 @@ def add_companion(mesh: Mesh, mesh_path: str, selection: Selection) -> None:
             return
         except (GmfError, OSError) as error:
             warn(f"skipped the companion {error}")
-
-
-def list_fields(mesh_reader: Reader, solutions: list[Reader]) -> list[str]:
-    """The names that reading would give, from headers alone."""
-    census = take_census(mesh_reader)
-    for reader in (mesh_reader, *solutions):
-        inventory = Inventory(reader)
-        placements = read_fields.survey(inventory, census).placements
-        list(read_fields.named_placements(inventory, census, placements, StatedNames(inventory)))
-    return list(dict.fromkeys(name for names in census.field_types.values() for name in names))

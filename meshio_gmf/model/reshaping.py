@@ -209,3 +209,13 @@ def polygons_by_size(cells: Cells) -> list[tuple[Cells, np.ndarray]]:
     sizes = np.diff(cells.face_offsets)
     blocks = [(cells.take(np.flatnonzero(sizes == size)), size) for size in np.unique(sizes)]
     return [(block, block.nodes.reshape(-1, size)) for block, size in blocks]
+
+
+def without_curved_pyramids(mesh: Mesh, label: str) -> Mesh:
+    """VTK has no working pyramid beyond 13 nodes."""
+    mesh = mesh.copy()
+    for index, cells in enumerate(mesh.cells):
+        if cells.kind.shape == PYRAMID and cells.kind.degree > 1 and cells.kind.complete:
+            mesh.cells[index] = pyramids_as_tetrahedra(cells)
+            warn(f"{label}: VTK has no {cells.kind.name}; each becomes two curved tetrahedra")
+    return mesh

@@ -22,6 +22,7 @@ from ..elements.shapes import (
 
 HIGHEST_DEGREE = 4
 POLYGONS, POLYHEDRA = "BoundaryPolygonHeaders", "PolyhedraHeaders"
+OLD_POLYTOPES = {"Polygons": POLYGONS, "Polyhedra": POLYHEDRA}
 
 
 class Family(NamedTuple):

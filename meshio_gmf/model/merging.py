@@ -1,0 +1,88 @@
+"""Several meshes as one, and one mesh parted by reference."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from . import ragged
+from .groups import stated_groups
+from .mesh import NONE, REF, Cells, Mesh, first_of_each
+from .reshaping import without_unused_points
+from .vocabulary import shape_of
+
+_DIMENSION_NAMES = {0: "Points", 1: "Edges", 2: "Surfaces", 3: "Volumes"}
+
+
+def merged(parts: list[Mesh], ids: str) -> Mesh:
+    """Points of different parts become one if they agree in place and in every common array.
+
+    Points that coincide within a part stay apart, as that is how a crack is meshed. Where all
+    parts have the array ``ids``, the points come out in its order.
+    """
+    examples = first_of_each(part.data for part in parts)
+    common = [name for name in examples if all(name in part.data for part in parts)]
+    keys = [_keys(part, common) for part in parts]
+    _, first, numbers = np.unique(np.concatenate(keys), return_index=True, return_inverse=True)
+    places = np.concatenate([p.data[ids].values for p in parts])[first] if ids in common else first
+    order = np.argsort(places, kind="stable")
+    numbers = np.argsort(order)[numbers.reshape(-1)]
+    points = np.concatenate([part.points for part in parts])[first[order]]
+    mesh = replace(parts[0], points=points, cells=[], sets={})
+    mesh.data = {name: f.with_values(f.blank(len(points))) for name, f in examples.items()}
+    starts = ragged.offsets_of(np.array([len(part.points) for part in parts]))
+    for part, start in zip(parts, starts):
+        own = numbers[start : start + len(part.points)]
+        mesh.cells += [replace(cells, nodes=own[cells.nodes]) for cells in part.cells]
+        for name, field in part.data.items():
+            values = mesh.data[name].values
+            values = values.astype(np.result_type(values, field.values), copy=False)
+            values[own] = field.values
+            mesh.data[name] = field.with_values(values)
+    return mesh
+
+
+def _keys(part: Mesh, names: list[str]) -> np.ndarray:
+    columns = [part.points, *(part.data[name].values for name in names)]
+    # Adding zero makes -0.0 and 0.0 the same bytes.
+    table = np.column_stack([*columns, np.zeros(len(part.points))]).astype(float) + 0.0
+    table = np.ascontiguousarray(table)
+    rows = table.view(np.dtype((np.void, table.itemsize * table.shape[1]))).reshape(-1)
+    order = np.argsort(rows, kind="stable")
+    new = np.append(True, rows[order][1:] != rows[order][:-1])[: len(rows)]
+    table[order, -1] = np.arange(len(rows)) - np.flatnonzero(new)[np.cumsum(new) - 1]
+    return rows
+
+
+def references_in(mesh: Mesh) -> list[tuple[int, int]]:
+    """Each (dimension, reference) of the cells, volumes first."""
+    found = {(c.dimension, r) for c in mesh.cells for r in np.unique(c.data[REF].values).tolist()}
+    return sorted(found, key=lambda pair: (-pair[0], pair[1]))
+
+
+def by_reference(mesh: Mesh, wanted: list[tuple[int, int]]) -> Iterator[tuple[str, Mesh]]:
+    """A named mesh for each (dimension, reference), with only the points that it uses."""
+    names: dict[tuple[int, int], list[str]] = {}
+    for name, references in stated_groups(mesh).items():
+        for keyword in references.keys() & mesh.census.counts.keys() - {"Vertices"}:
+            for reference in references[keyword]:
+                names.setdefault((shape_of(keyword).dimension, reference), []).append(name)
+    members = [_members_by_reference(cells) for cells in mesh.cells]
+    for dimension, reference in wanted:
+        blocks = [
+            cells.take(found.get(reference, NONE))
+            for cells, found in zip(mesh.cells, members)
+            if cells.dimension == dimension
+        ]
+        label = f"{_DIMENSION_NAMES[dimension]} {reference}"
+        groups = ", ".join(dict.fromkeys(names.get((dimension, reference), ())))
+        part = without_unused_points(replace(mesh, cells=blocks))
+        yield f"{groups} ({label})" if groups else label, part
+
+
+def _members_by_reference(cells: Cells) -> dict[int, np.ndarray]:
+    order = np.argsort(cells.data[REF].values, kind="stable")
+    values, starts = np.unique(cells.data[REF].values[order], return_index=True)
+    return dict(zip(values.tolist(), np.split(order, starts[1:])))
