@@ -1,4 +1,4 @@
-"""The public functions. Each imports its bridge when called, as any of the libraries may be absent."""
+"""The public functions. Each imports its bridge when called, as any library may be absent."""
 
 from __future__ import annotations
 

@@ -44,7 +44,7 @@ def warn(message: str) -> None:
 
 @contextmanager
 def warnings_to(handler: Callable[[str], object]) -> Iterator[None]:
-    """Send this thread's warnings to ``handler``; Python's own filters are shared by all threads."""
+    """Send this thread's warnings to ``handler``; Python's filters are shared by all threads."""
     previous = getattr(_local, "handler", None)
     _local.handler = handler
     try:

@@ -70,8 +70,14 @@ _READER_PROPERTIES = f"""
     {_switch("LoadSurfaces", 1, "Read triangles, quadrilaterals and polygons.")}
     {_switch("LoadEdges", 1, "Read the edges.")}
     {_switch("SplitByReference", 0, "Make one block for each dimension and reference.")}
-    {_switch("Discontinuous", 1, "Show high-order solutions exactly, on cells that share no "
-             "points. When off, points stay shared and each cell shows its mean.")}
+    {
+    _switch(
+        "Discontinuous",
+        1,
+        "Show high-order solutions exactly, on cells that share no "
+        "points. When off, points stay shared and each cell shows its mean.",
+    )
+}
     {_file("MeshFile", "mesh meshb", "The mesh of this solution, if its name is another.")}
     {_file("SolutionFile", "sol solb sols", "The solution of this mesh, if its name is another.")}
     <StringVectorProperty name="NodeOrder" command="SetNodeOrder" number_of_elements="1"
@@ -82,7 +88,13 @@ _READER_PROPERTIES = f"""
       <Documentation>The order of high-order cells that have no Ordering keyword.</Documentation>
     </StringVectorProperty>"""
 
-_VERSIONS = {0: "Automatic", 1: "1 (32-bit reals)", 2: "2", 3: "3 (large files)", 4: "4 (64-bit integers)"}
+_VERSIONS = {
+    0: "Automatic",
+    1: "1 (32-bit reals)",
+    2: "2",
+    3: "3 (large files)",
+    4: "4 (64-bit integers)",
+}
 _WRITER_PROPERTIES = f"""
     <StringVectorProperty name="FileName" command="SetFileName" number_of_elements="1"
                           panel_visibility="never"/>
@@ -92,8 +104,13 @@ _WRITER_PROPERTIES = f"""
       or else the first integer array.</Documentation>
     </StringVectorProperty>
     {_choice("Version", _VERSIONS, "Mmg reads binary files only up to version 2.")}
-    {_choice("Dimension", {0: "Automatic", 2: "2", 3: "3"}, "Automatic: that of the GMF file "
-             "that was read, or else 3.")}"""
+    {
+    _choice(
+        "Dimension",
+        {0: "Automatic", 2: "2", 3: "3"},
+        "Automatic: that of the GMF file that was read, or else 3.",
+    )
+}"""
 
 
 @smproxy.reader(

@@ -11,7 +11,9 @@ from ..model.selection import Selection
 from .vtk import to_vtk, write_dataset
 
 
-def read(path: str, solutions: Any = None, node_order: Any = None, discontinuous: bool = True) -> Any:
+def read(
+    path: str, solutions: Any = None, node_order: Any = None, discontinuous: bool = True
+) -> Any:
     mesh = read_mesh(path, solutions, node_order, Selection(carry=False))
     return pyvista.wrap(to_vtk(mesh, str(path), discontinuous))
 

@@ -114,3 +114,27 @@ def destinations(targets: Sequence[PathOrBuffer]) -> Iterator[list[Destination]]
     finally:
         for destination in opened:
             destination.discard()
+
+
+@contextlib.contextmanager
+def staged(path: str) -> Iterator[str]:
+    """A path for another library to write to; all that it writes there is then moved into place."""
+    import tempfile
+
+    folder, name = os.path.split(os.path.abspath(path))
+    try:
+        stage = tempfile.mkdtemp(".tmp", ".gmf-", folder)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, path) from None
+    try:
+        yield os.path.join(stage, name)
+        made = [os.path.join(root, file) for root, _, files in os.walk(stage) for file in files]
+        targets = [os.path.join(folder, os.path.relpath(each, stage)) for each in made]
+        for target in targets:
+            os.makedirs(os.path.dirname(target), exist_ok=True)
+        with destinations(targets) as opened:
+            for source, destination in zip(made, opened):
+                with open(source, "rb") as file:
+                    shutil.copyfileobj(file, destination, 1 << 20)
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)

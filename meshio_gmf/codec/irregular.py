@@ -21,7 +21,7 @@ def unpack_variable_rows(header: Header, flat: np.ndarray, float_sizes: bool = F
             sizes = sizes.astype(np.int32).view(np.float32).astype(np.int64)
     ends = np.arange(len(sizes)) + 2 + sizes
     valid = (sizes >= 0) & (sizes <= limits.MAX_EXTRA_VERTICES) & (ends <= len(flat))
-    starts = _walk(np.where(valid, ends, len(flat)), header.length)
+    starts = walk(np.where(valid, ends, len(flat)), header.length)
     if not header.length or not valid[starts].all() or ends[starts[-1]] != len(flat):
         raise HeaderError(
             f"expected {header.length} rows of an element, a count up to "
@@ -35,7 +35,7 @@ def unpack_variable_rows(header: Header, flat: np.ndarray, float_sizes: bool = F
     return make_block(header, rows)
 
 
-def _walk(following: np.ndarray, count: int) -> np.ndarray:
+def walk(following: np.ndarray, count: int) -> np.ndarray:
     """The first ``count`` stops of 0, following[0], ...; each pass doubles the stride."""
     stops = np.zeros(1, np.int64)
     while len(stops) < count:

@@ -89,7 +89,10 @@ def looks_like_gmf(path: str) -> bool:
         return False
     if head[:4] in MAGIC:
         return 1 <= int.from_bytes(head[4:8], "little" if head[0] else "big") <= 4
-    return re.search(rb"(?i)MeshVersionFormatted|\bDimension\s+[123]\s+(Vertices|SolAt)", head) is not None
+    return (
+        re.search(rb"(?i)MeshVersionFormatted|\bDimension\s+[123]\s+(Vertices|SolAt)", head)
+        is not None
+    )
 
 
 # The layers above reach the sections through these, which are not part of the public class.

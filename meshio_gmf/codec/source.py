@@ -47,6 +47,8 @@ class Source:
         self.name = name_of(target)
         # Departures from the format: (text, whether the user was warned).
         self.notes: list[tuple[str, bool]] = []
+        # Whether the bytes had to be decompressed or transcoded.
+        self.unpacked = False
         self._lock = threading.Lock()
         self._adopt(self._open(target))
         try:
@@ -126,6 +128,7 @@ class Source:
         replacement = _spool(chunks)
         self.close()
         self._adopt(replacement)
+        self.unpacked = True
 
     def _unwrap(self) -> None:
         if self.read(0, 2) == b"\x1f\x8b":

@@ -50,11 +50,14 @@ class TextIndex:
         self._source = source
         self._scanner = Scanner(source)
         self._settings: dict[str, int] = {}
+        self._ended = False
         self._skip_title()
         found = list(self._walk())
         self.encoding = Encoding(False, self._version())
         self.dimension = self._settings.get("Dimension") or self._guess_dimension(found)
         self.sections = [self._resolve(f) if isinstance(f, _Found) else f for f in found]
+        if not self._ended:
+            self._note_missing_end()
 
     def _skip_title(self) -> None:
         scanner = self._scanner
@@ -91,13 +94,13 @@ class TextIndex:
         for _ in range(limits.MAX_BLOCKS):
             word = scanner.peek()
             if not word:
-                self._note_missing_end()
                 return
             start = scanner.at
             scanner.at += len(word)
             name = word.decode("latin-1")
             keyword = keywords.find(name) or keywords.unknown(name)
             if keyword.name == "End":
+                self._ended = True
                 self._note_text_after_end()
                 return
             try:

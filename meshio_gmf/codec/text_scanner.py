@@ -126,7 +126,7 @@ class Scanner:
 
     def numbers(self) -> list[Piece]:
         """Move on to the next word, and return what lies before it."""
-        pieces = []
+        pieces: list[Piece] = []
         size = _FIRST_WINDOW
         while True:
             self.skip_blanks()

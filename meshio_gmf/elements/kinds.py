@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from . import shapes
-from .orders import node_order
+from .orders import mirrored, node_order
 from .shapes import HEXAHEDRON, PYRAMID, QUAD, SHAPES, TETRA, TRIANGLE, WEDGE, Nodes, Shape
 
 _HIGHEST_NAMED_DEGREE = 12
@@ -102,3 +102,10 @@ def old_vtk_order(kind: Kind) -> Nodes:
         (degree - i, j, k) if j == degree and i in (0, degree) and 0 < k < degree else (i, j, k)
         for i, j, k in nodes
     )
+
+
+def med_order(kind: Kind) -> Nodes:
+    """MED walks edges as VTK does, but its volume cells are the mirror image."""
+    if kind.name == "hexahedron27":
+        return mirrored(HEXAHEDRON, node_order("salome", HEXAHEDRON, 2))
+    return mirrored(kind.shape, order_in("vtk", kind))

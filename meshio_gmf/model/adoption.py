@@ -14,7 +14,7 @@ from ..elements import kinds
 from ..errors import GmfError, warn
 from . import components
 from .marks import Holder
-from .mesh import REF, RESERVED, Cells, Field, Mesh, Sampling, first_of_each
+from .mesh import REF, RESERVED, Cells, Field, Mesh, Sampling, first_of_each, size_of
 
 FieldTypes = Union[Mapping[str, Union[str, int]], None]
 
@@ -66,7 +66,7 @@ def with_references(mesh: Mesh, ref: str | None, label: str, guess: bool = True)
     for holders in sides:
         chosen = _reference_name(holders, ref, guess)
         for holder in holders:
-            count = len(holder) if isinstance(holder, Cells) else len(holder.points)
+            count = size_of(holder)
             rest = {n: f for n, f in holder.data.items() if n != chosen and not is_bookkeeping(n)}
             if chosen is not None:
                 rest.pop(REF, None)
@@ -111,7 +111,7 @@ def with_field_types(mesh: Mesh, field_types: FieldTypes, label: str) -> Mesh:
     mesh = mesh.copy()
     codes = {key: code for code, name in FIELD_TYPE_NAMES.items() for key in (code, name)}
     for name, wanted in (field_types or {}).items():
-        holders = [holder for holder in (mesh, *mesh.cells) if name in holder.data]
+        holders = [holder for holder in mesh.holders if name in holder.data]
         if wanted not in codes:
             choices = ", ".join(FIELD_TYPE_NAMES.values())
             raise GmfError(

@@ -56,9 +56,8 @@ def _checksum(arrays: Iterable[np.ndarray], dtype: type) -> int:
     checksum, step = 0, 1 << 14
     for array in arrays:
         for start in range(0, len(array), step):
-            checksum = zlib.crc32(
-                np.ascontiguousarray(array[start : start + step], dtype), checksum
-            )
+            chunk: np.ndarray = np.ascontiguousarray(array[start : start + step], dtype)
+            checksum = zlib.crc32(chunk.data, checksum)
     return checksum
 
 

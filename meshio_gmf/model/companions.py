@@ -38,7 +38,11 @@ def step_of(path: str) -> tuple[str, int | None]:
     """The stem less its step number, with the folder, and that number."""
     folder, base = os.path.split(split_name(path).stem)
     found = _STEP_NUMBER.fullmatch(base)
-    return (os.path.join(folder, found[1]), int(found[2])) if found else (os.path.join(folder, base), None)
+    return (
+        (os.path.join(folder, found[1]), int(found[2]))
+        if found
+        else (os.path.join(folder, base), None)
+    )
 
 
 def numbered_files(stem: str, solutions: bool) -> dict[int, str]:
@@ -58,7 +62,9 @@ def mesh_beside(solution_path: str, in_series: bool = False) -> str:
     name = split_name(solution_path)
     name = name if name.is_solution else FileName(name.stem, ".sol", "")
     series, number = step_of(solution_path)
-    tried = [path for stem in dict.fromkeys([name.stem, series]) for path in _candidates(name, stem)]
+    tried = [
+        path for stem in dict.fromkeys([name.stem, series]) for path in _candidates(name, stem)
+    ]
     for path in tried:
         if os.path.isfile(path):
             return path

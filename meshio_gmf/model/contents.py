@@ -35,7 +35,7 @@ def list_fields(mesh_reader: Reader, solutions: list[Reader]) -> list[str]:
 
 
 def list_references(reader: Reader, dimensions: Collection[int]) -> list[tuple[int, int]]:
-    """Each (dimension, reference) of the file's cells, volumes first, holding one chunk at a time."""
+    """Each (dimension, reference) of the file's cells, volumes first, a chunk at a time."""
     found: set[tuple[int, int]] = set()
     for keyword in reader.keywords:
         name = OLD_POLYTOPES.get(keyword, keyword)

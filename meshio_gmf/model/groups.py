@@ -50,7 +50,7 @@ def read_groups(inventory: Inventory, mesh: Mesh) -> None:
         for keyword, values in references.items():
             for holder, _ in holders(mesh, keyword):
                 holder.sets[name] = _members(holder, values)
-        if mesh.cells and not any(name in holder.sets for holder in (mesh, *mesh.cells)):
+        if mesh.cells and not any(name in holder.sets for holder in mesh.holders):
             mesh.cells[0].sets[name] = NONE
 
 

@@ -24,12 +24,14 @@ def merged(parts: list[Mesh], ids: str) -> Mesh:
     """
     examples = first_of_each(part.data for part in parts)
     common = [name for name in examples if all(name in part.data for part in parts)]
-    keys = [_keys(part, common) for part in parts]
-    _, first, numbers = np.unique(np.concatenate(keys), return_index=True, return_inverse=True)
-    places = np.concatenate([p.data[ids].values for p in parts])[first] if ids in common else first
-    order = np.argsort(places, kind="stable")
-    numbers = np.argsort(order)[numbers.reshape(-1)]
-    points = np.concatenate([part.points for part in parts])[first[order]]
+    keys = [row_keys([p.points, *(p.data[name].values for name in common)]) for p in parts]
+    first, numbers = in_order_of_appearance(np.concatenate(keys))
+    if ids in common:
+        order = np.argsort(
+            np.concatenate([p.data[ids].values for p in parts])[first], kind="stable"
+        )
+        first, numbers = first[order], np.argsort(order)[numbers]
+    points = np.concatenate([part.points for part in parts])[first]
     mesh = replace(parts[0], points=points, cells=[], sets={})
     mesh.data = {name: f.with_values(f.blank(len(points))) for name, f in examples.items()}
     starts = ragged.offsets_of(np.array([len(part.points) for part in parts]))
@@ -44,16 +46,24 @@ def merged(parts: list[Mesh], ids: str) -> Mesh:
     return mesh
 
 
-def _keys(part: Mesh, names: list[str]) -> np.ndarray:
-    columns = [part.points, *(part.data[name].values for name in names)]
+def row_keys(columns: list[np.ndarray], ranked: bool = True) -> np.ndarray:
+    """One comparable item for each row. ``ranked`` makes equal rows differ by their turn."""
     # Adding zero makes -0.0 and 0.0 the same bytes.
-    table = np.column_stack([*columns, np.zeros(len(part.points))]).astype(float) + 0.0
+    table = np.column_stack([*columns, np.zeros(len(columns[0]))]).astype(float) + 0.0
     table = np.ascontiguousarray(table)
     rows = table.view(np.dtype((np.void, table.itemsize * table.shape[1]))).reshape(-1)
-    order = np.argsort(rows, kind="stable")
-    new = np.append(True, rows[order][1:] != rows[order][:-1])[: len(rows)]
-    table[order, -1] = np.arange(len(rows)) - np.flatnonzero(new)[np.cumsum(new) - 1]
+    if ranked:
+        order = np.argsort(rows, kind="stable")
+        new = np.append(True, rows[order][1:] != rows[order][:-1])[: len(rows)]
+        table[order, -1] = np.arange(len(rows)) - np.flatnonzero(new)[np.cumsum(new) - 1]
     return rows
+
+
+def in_order_of_appearance(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each distinct key first stands, and for each key the number of its kind."""
+    _, first, numbers = np.unique(keys, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return first[order], np.argsort(order)[numbers.reshape(-1)]
 
 
 def references_in(mesh: Mesh) -> list[tuple[int, int]]:

@@ -162,6 +162,11 @@ class Mesh:
     def dimension(self) -> int:
         return self.points.shape[1]
 
+    @property
+    def holders(self) -> list[Mesh | Cells]:
+        """All that has ``data`` and ``sets``: the mesh for its points, then each block."""
+        return [self, *self.cells]
+
     def copy(self) -> Mesh:
         """A mesh with its own lists and dicts, on the same arrays."""
         cells = [replace(c, data=dict(c.data), sets=dict(c.sets)) for c in self.cells]
@@ -248,3 +253,14 @@ def free_name(name: str, taken: Iterable[str]) -> str:
     return next(
         n for n in (name, *(f"{name}_{k}" for k in range(2, len(taken) + 3))) if n not in taken
     )
+
+
+def size_of(holder: Mesh | Cells) -> int:
+    """How many rows the holder's data has."""
+    return len(holder.points) if isinstance(holder, Mesh) else len(holder)
+
+
+def by_kind(blocks: list[Cells]) -> list[Cells]:
+    """One block for each kind, and none that is empty."""
+    kinds = dict.fromkeys(cells.kind for cells in blocks if len(cells))
+    return [concatenate([c for c in blocks if c.kind == kind and len(c)]) for kind in kinds]

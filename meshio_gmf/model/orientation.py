@@ -11,6 +11,7 @@ from ..elements.bases import gradients, interpolant_of
 from ..elements.kinds import lagrange
 from ..elements.orders import mirrored, reordered
 from ..elements.shapes import Nodes
+from ..errors import warn
 from .mesh import Cells
 
 _SAMPLE = 32
@@ -60,14 +61,24 @@ def mirror(cells: Cells) -> Cells:
     )
 
 
-def from_likeliest_order(cells: Cells, points: np.ndarray, orders: list[Nodes]) -> Cells:
-    """Cells whose nodes are in one of ``orders``: the first, unless that folds them."""
+def from_likeliest_order(
+    cells: Cells, points: np.ndarray, orders: list[Nodes], label: str = ""
+) -> Cells:
+    """Cells whose nodes are in one of ``orders``: the first, unless that folds them.
+
+    With a ``label``, for a file of doubtful order, the positions of the nodes may give another,
+    and cells that stay folded cost a warning.
+    """
     best = orders[0]
     sample = _sample(cells).nodes
     usable = len(sample) and sample.min() >= 0 and sample.max() < len(points)
-    if usable and len(set(orders)) > 1 and cells.dimension <= points.shape[1]:
+    if usable and (label or len(set(orders)) > 1) and cells.dimension <= points.shape[1]:
         coordinates = points[sample].astype(float)
+        nearest = recognition.nearest_order(cells.kind, coordinates) if label else None
+        orders = orders + ([nearest] if nearest else [])
         scores = {o: recognition.score(cells.kind, o, coordinates, False).folded for o in orders}
         if scores[best] >= 0.75 and min(scores.values()) <= 0.25:
             best = min(orders, key=scores.__getitem__)
+        if label and scores[best] >= 0.75:
+            warn(f"{label}: the {cells.kind.name} cells are folded; their node order may be wrong")
     return replace(cells, nodes=reordered(cells.nodes, best, cells.kind.nodes))

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from typing import Union
 
-
 from ..codec.names import split_name
 from ..codec.reader import Reader, sections_of, source_of
 from ..codec.section import Rows
@@ -128,7 +127,9 @@ def _read_blocks(inventory: Inventory, census: Census, selection: Selection) -> 
         elif name == POLYHEDRA:
             blocks.append(read_polytopes.read_polyhedra(inventory, selection, vertices))
         else:
-            cells = read_elements(wanted[name], selection.share(wanted[name].length), vertices, arena)
+            cells = read_elements(
+                wanted[name], selection.share(wanted[name].length), vertices, arena
+            )
             if cells.kind.degree > 1:
                 blocks.append(cells)
                 continue
@@ -165,14 +166,19 @@ def _keep_for_writing(inventory: Inventory, mesh: Mesh) -> None:
         carried.remember(mesh, ["vertex"])
 
 
-def add_solution(mesh: Mesh, reader: Reader, selection: Selection) -> None:
-    """Add the fields of a solution file. An error, with the mesh untouched, if it does not fit."""
-    inventory = Inventory(reader)
-    found = read_fields.survey(inventory, mesh.census)
+def fitting_survey(inventory: Inventory, census: Census) -> read_fields.Survey:
+    found = read_fields.survey(inventory, census)
     # An ISolAt block is a side block: alone it does not show that the file is another mesh's.
     for section, reason in found.misfits:
         if not section.name.startswith("ISolAt"):
-            raise inventory.source.error(f"does not fit {mesh.census.name}: {reason}")
+            raise inventory.source.error(f"does not fit {census.name}: {reason}")
+    return found
+
+
+def add_solution(mesh: Mesh, reader: Reader, selection: Selection) -> None:
+    """Add the fields of a solution file. An error, with the mesh untouched, if it does not fit."""
+    inventory = Inventory(reader)
+    found = fitting_survey(inventory, mesh.census)
     if holds_mesh(reader):
         inventory.claim(*take_census(reader).counts)
     if "BezierBasis" in inventory.keywords:

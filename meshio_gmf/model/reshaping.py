@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..elements.bases import Interpolant, evaluation, interpolant_of, quadrature
-from ..elements.kinds import Kind, lagrange
+from ..elements.kinds import VERTEX, Kind, lagrange
 from ..elements.orders import permutation
 from ..elements.shapes import PYRAMID, TETRA, TRIANGLE
 from ..errors import warn
@@ -89,10 +89,10 @@ def raised(mesh: Mesh, kinds: dict[Cells, Kind], shared: bool = True) -> Mesh:
 
 def without_unused_points(mesh: Mesh) -> Mesh:
     blocks = [replace(cells, nodes=cells.nodes.copy()) for cells in mesh.copy().cells]
-    return _on_points(replace(mesh, cells=blocks), renumber_to_used(blocks))
+    return on_points(replace(mesh, cells=blocks), renumber_to_used(blocks))
 
 
-def _on_points(mesh: Mesh, used: np.ndarray) -> Mesh:
+def on_points(mesh: Mesh, used: np.ndarray) -> Mesh:
     return replace(
         mesh,
         points=mesh.points[used],
@@ -161,7 +161,7 @@ def discontinuous(mesh: Mesh, label: str) -> Mesh:
     for before, after in zip(mesh.cells, result.cells):
         if before in kinds:
             after.nodes -= len(mesh.points) - len(used)
-    return _on_points(result, np.append(used, np.arange(len(mesh.points), len(result.points))))
+    return on_points(result, np.append(used, np.arange(len(mesh.points), len(result.points))))
 
 
 def with_cell_means(mesh: Mesh, label: str) -> Mesh:
@@ -219,3 +219,8 @@ def without_curved_pyramids(mesh: Mesh, label: str) -> Mesh:
             mesh.cells[index] = pyramids_as_tetrahedra(cells)
             warn(f"{label}: VTK has no {cells.kind.name}; each becomes two curved tetrahedra")
     return mesh
+
+
+def vertex_cells(mesh: Mesh) -> Cells:
+    """A cell for each point, for formats and viewers that show nothing without cells."""
+    return Cells(VERTEX, np.arange(len(mesh.points))[:, None])

@@ -60,7 +60,7 @@ def _inside(shape: Shape, points: np.ndarray) -> bool:
     )
 
 
-def _from_frame(shape: Shape, corners: np.ndarray, points: np.ndarray) -> np.ndarray:
+def from_frame(shape: Shape, corners: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Undo the affine map that takes the reference shape to these corners."""
 
     def with_ones(array: np.ndarray) -> np.ndarray:
@@ -83,15 +83,13 @@ def _in_reference_shape(
     frame = inventory.peek(f"{FAMILIES[shape].reference_element}ReferenceElement")
     if frame is not None:
         corners = frame.read().reals[-1].reshape(-1, shape.dimension).astype(np.float64)
-        if np.isfinite(corners).all() and _inside(
-            shape, own := _from_frame(shape, corners, points)
-        ):
+        if np.isfinite(corners).all() and _inside(shape, own := from_frame(shape, corners, points)):
             return own
     if _inside(shape, points):
         return points
     frames = [_CENTRED_PYRAMID, _GMSH_PYRAMID] if shape == PYRAMID else []
     for corners in (*map(np.array, frames), 2.0 * np.array(shape.corners) - 1):
-        if _inside(shape, mapped := _from_frame(shape, corners, points)):
+        if _inside(shape, mapped := from_frame(shape, corners, points)):
             text = f"{name}NodesPositions: read in the cell with corners {corners.tolist()}"
             inventory.warn(text)
             return mapped

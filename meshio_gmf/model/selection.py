@@ -49,7 +49,7 @@ def renumber_to_used(blocks: list[Cells]) -> np.ndarray:
     seen = np.zeros(high - low + 1, bool)
     for chunk in chunks:
         seen[chunk - low] = True
-    numbers = np.cumsum(seen, dtype=np.int32 if len(seen) < 2**31 else np.int64)
+    numbers: np.ndarray = np.cumsum(seen, dtype=np.int32 if len(seen) < 2**31 else np.int64)
     numbers -= 1
     for chunk in chunks:
         chunk[:] = numbers[chunk - low]

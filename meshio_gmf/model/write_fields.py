@@ -42,13 +42,13 @@ def solution_fields(data: Fields) -> Fields:
 
 
 def has_fields(mesh: Mesh) -> bool:
-    return any(solution_fields(holder.data) for holder in (mesh, *mesh.cells))
+    return any(solution_fields(holder.data) for holder in mesh.holders)
 
 
 def with_writable_fields(mesh: Mesh, target: str) -> tuple[Mesh, int]:
     """The mesh with every field of a GMF type, and the dimension for its solution file."""
     mesh = mesh.copy()
-    holders = [mesh, *mesh.cells]
+    holders = mesh.holders
     split = set()
     for holder in holders:
         data = {}

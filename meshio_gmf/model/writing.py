@@ -32,9 +32,9 @@ def write_mesh(
         plans = _plans(path, mesh, solution, is_binary(path, binary))
     except HeaderError as error:
         raise GmfError(f"{target}: {error}") from None
-    write_files(plans, version, float_fmt)
     if len(plans) == 1 and solution is not False and is_path(path):
         warn_of_old_companion(target)
+    write_files(plans, version, float_fmt)
 
 
 def warn_of_old_companion(target: str) -> None:

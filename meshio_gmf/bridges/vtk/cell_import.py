@@ -68,7 +68,9 @@ def blocks_of(
             own = None if degrees is None else vtk_to_numpy(degrees)[some]
             cells = _block(cell_type, Cells(POLYGON, nodes, rows=some), own, label)
             if cells is None:
-                warn(f"{label}: left out {len(some)} cells of VTK type {cell_type}, which GMF lacks")
+                warn(
+                    f"{label}: left out {len(some)} cells of VTK type {cell_type}, which GMF lacks"
+                )
                 continue
             # VTK's versions and writers disagree on which way a wedge turns.
             if cells.kind.shape == shapes.WEDGE and orientation.is_inside_out(cells, points):
@@ -76,9 +78,7 @@ def blocks_of(
             yield cells, cell_type in BEZIER_TYPES.values()
 
 
-def _block(
-    cell_type: int, raw: Cells, degrees: np.ndarray | None, label: str
-) -> Cells | None:
+def _block(cell_type: int, raw: Cells, degrees: np.ndarray | None, label: str) -> Cells | None:
     nodes, size = raw.nodes, raw.nodes.shape[1]
     if cell_type == FIXED_TYPES["polygon"]:
         if size < 3:
@@ -95,8 +95,10 @@ def _block(
     if cell_type in _SHAPES:
         shape = _SHAPES[cell_type]
         found = kinds.with_node_count(shape, size)
-        uneven = degrees is not None and shape.simplex_axes < shape.dimension and (
-            np.ptp(degrees[:, : shape.dimension], axis=1).any()
+        uneven = (
+            degrees is not None
+            and shape.simplex_axes < shape.dimension
+            and (np.ptp(degrees[:, : shape.dimension], axis=1).any())
         )
         usable = found is not None and not uneven and (shape != shapes.PYRAMID or found.degree < 3)
         kind = found if found is not None and usable else kinds.lagrange(shape, 1)

@@ -33,7 +33,9 @@ def write_dataset(
     write_mesh(path, from_vtk(dataset, label, ref, dimension), version)
 
 
-def from_vtk(dataset: Any, label: str, ref: str | None = None, dimension: int | None = None) -> Mesh:
+def from_vtk(
+    dataset: Any, label: str, ref: str | None = None, dimension: int | None = None
+) -> Mesh:
     mesh, block_names = mesh_of(dataset, label)
     mesh = with_references(mesh, ref, label)
     if len(set(block_names)) > 1 and REF not in mesh.cell_fields():
@@ -69,7 +71,9 @@ def mesh_of(dataset: Any, label: str) -> tuple[Mesh, list[str]]:
 
 
 def _leaves(dataset: Any, label: str) -> Iterator[tuple[str, Any]]:
-    if not hasattr(dataset, "IsA") or not (dataset.IsA("vtkDataSet") or dataset.IsA("vtkCompositeDataSet")):
+    if not hasattr(dataset, "IsA") or not (
+        dataset.IsA("vtkDataSet") or dataset.IsA("vtkCompositeDataSet")
+    ):
         raise GmfError(f"{label}: expected a VTK dataset, not {type(dataset).__name__}")
     if dataset.IsA("vtkDataSet"):
         if dataset.GetNumberOfPoints():
@@ -79,7 +83,9 @@ def _leaves(dataset: Any, label: str) -> Iterator[tuple[str, Any]]:
     cursor.InitTraversal()
     while not cursor.IsDoneWithTraversal():
         leaf = cursor.GetCurrentDataObject()
-        name = cursor.HasCurrentMetaData() and cursor.GetCurrentMetaData().Get(vtkCompositeDataSet.NAME())
+        name = cursor.HasCurrentMetaData() and cursor.GetCurrentMetaData().Get(
+            vtkCompositeDataSet.NAME()
+        )
         if not leaf.IsA("vtkDataSet"):
             warn(f"{label}: left out a block of type {leaf.GetClassName()}")
         elif leaf.GetNumberOfPoints():
@@ -114,11 +120,15 @@ def _mesh_of_leaf(dataset: Any, label: str) -> Mesh:
         grid = append.GetOutput()
     points = vtk_to_numpy(grid.GetPoints().GetData()).astype(np.float64, copy=False)
     iterations = _note(dataset, ITERATIONS)
-    mesh = Mesh(points, [], _fields(grid.GetPointData(), len(points), label), {}, _note(dataset, TIME))
+    mesh = Mesh(
+        points, [], _fields(grid.GetPointData(), len(points), label), {}, _note(dataset, TIME)
+    )
     mesh.iterations = None if iterations is None else int(iterations)
     data = _fields(grid.GetCellData(), grid.GetNumberOfCells(), label)
     ghosts = data.get(vtkDataSetAttributes.GhostArrayName())
-    own = np.ones(grid.GetNumberOfCells(), bool) if ghosts is None else ghosts.values & _NOT_OWN == 0
+    own = (
+        np.ones(grid.GetNumberOfCells(), bool) if ghosts is None else ghosts.values & _NOT_OWN == 0
+    )
     beziers = []
     for cells, is_bezier in blocks_of(grid, points, own, label):
         values = {name: field.with_values(field.values[cells.rows]) for name, field in data.items()}

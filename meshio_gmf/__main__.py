@@ -1,0 +1,5 @@
+"""``python -m meshio_gmf``."""
+
+from .cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""What the commands info and check find, as plain data."""
