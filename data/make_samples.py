@@ -11,7 +11,8 @@ import numpy as np
 import meshio_gmf as gmf
 
 # The weights of a cubic triangle's corners at each node, in meshio's order.
-CUBIC = np.array([[int(d) for d in n] for n in "300 030 003 210 120 021 012 102 201 111".split()]) / 3  # noqa: SIM905
+_NODES = "300 030 003 210 120 021 012 102 201 111"
+CUBIC = np.array([[int(d) for d in n] for n in _NODES.split()]) / 3
 
 
 def sphere_cells() -> tuple[np.ndarray, np.ndarray]:
@@ -55,7 +56,9 @@ def honeycomb(folder: Path) -> None:
         walls = np.column_stack([low, np.roll(low, -1), np.roll(high, -1), high])
         cells.append([low[::-1], high, *walls])
     data = {"medit:ref": [np.arange(1, 8)], "load": [centres.real + 2 * centres.imag]}
-    gmf.write(folder / "honeycomb.mesh", meshio.Mesh(points, [("polyhedron12", cells)], cell_data=data))
+    gmf.write(
+        folder / "honeycomb.mesh", meshio.Mesh(points, [("polyhedron12", cells)], cell_data=data)
+    )
 
 
 def main(folder: Path = Path(__file__).parent) -> None:

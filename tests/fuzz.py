@@ -18,22 +18,48 @@ from support import DATA, TETRAHEDRON, block, elements, vertices
 import meshio_gmf as gmf
 
 EXTRAS = [
-    "Corners 1 2\nRidges 1 1\nEdges 1 1 2 0\nNormals 1 0 0 1\nNormalAtVertices 1 1 1\nTangents 1 1 0 0\n"
-    "TangentAtVertices 1 2 1\nIRefGroups 1\nwall 1 6 1\nDRefGroups 1 6 5 1\nComments 1\nhello\nByteFlow 1 3 65\n",
-    "SolAtVertices 4 2 1 2 " + "1.5 " * 16 + "\nReferenceStrings 1\n62 1 p\nTime 0.5\nIterations 3\n"
-    "DSolAtVertices 1 1 1 2.5\nISolAtTriangles 2 1 1 1 1 1 1\nExtraVerticesAtTriangles 1 1 3 1 2 3\n",
-    "HOSolAtTetrahedraP1 1 1 1 1 4 1 2 3 4\n" + block("HOSolAtTetrahedraP1NodesPositions", np.eye(4))
-    + block("TrianglesP1Ordering", np.eye(3, dtype=int)) + "BezierBasis 1\nPeriodicVertices 1 1 2\n",
-    'Geometry "a"\nhVertices 1 2 3 4\nSubDomainFromGeom 1 2 1 1 0\nPolygons 1 2 3 0 0 0 0 0 1\nOther 1 2\n',
+    "Corners 1 2\nRidges 1 1\nEdges 1 1 2 0\nNormals 1 0 0 1\nNormalAtVertices 1 1 1\n"
+    "Tangents 1 1 0 0\n"
+    "TangentAtVertices 1 2 1\nIRefGroups 1\nwall 1 6 1\nDRefGroups 1 6 5 1\nComments 1\nhello\n"
+    "ByteFlow 1 3 65\n",
+    "SolAtVertices 4 2 1 2 "
+    + "1.5 " * 16
+    + "\nReferenceStrings 1\n62 1 p\nTime 0.5\nIterations 3\n"
+    "DSolAtVertices 1 1 1 2.5\nISolAtTriangles 2 1 1 1 1 1 1\n"
+    "ExtraVerticesAtTriangles 1 1 3 1 2 3\n",
+    "HOSolAtTetrahedraP1 1 1 1 1 4 1 2 3 4\n"
+    + block("HOSolAtTetrahedraP1NodesPositions", np.eye(4))
+    + block("TrianglesP1Ordering", np.eye(3, dtype=int))
+    + "BezierBasis 1\nPeriodicVertices 1 1 2\n",
+    'Geometry "a"\nhVertices 1 2 3 4\nSubDomainFromGeom 1 2 1 1 0\nPolygons 1 2 3 0 0 0 0 0 1\n'
+    "Other 1 2\n",
 ]
 NUMBERS = [0, 1, -1, 2, 3, 5, 54, 255, 2**15, 2**31 - 1, -(2**31), 2**31, 2**32 + 1, 2**62, 10**30]
-JUNK = [b"nan", b"inf", b"1e999", b"0.5", b"#", b'"', b"End", b"Vertices", b"", b"\n", b"1e-320", b"-0"]
+JUNK = [
+    b"nan",
+    b"inf",
+    b"1e999",
+    b"0.5",
+    b"#",
+    b'"',
+    b"End",
+    b"Vertices",
+    b"",
+    b"\n",
+    b"1e-320",
+    b"-0",
+]
 
 
 def seeds(folder):
     texts = [TETRAHEDRON.replace("End", extra + "End") for extra in EXTRAS]
     lattice = np.indices((3, 3, 3)).reshape(3, -1).T
-    texts.append("MeshVersionFormatted 2\nDimension 3\n" + vertices(lattice) + elements("HexahedraQ2", [range(27)]) + "BezierBasis 1\nEnd\n")
+    texts.append(
+        "MeshVersionFormatted 2\nDimension 3\n"
+        + vertices(lattice)
+        + elements("HexahedraQ2", [range(27)])
+        + "BezierBasis 1\nEnd\n"
+    )
     texts.append((DATA / "honeycomb.mesh").read_text())
     for text in texts:
         yield text.encode()
@@ -58,7 +84,9 @@ def mutated(data, chance):
             number = chance.choice([*NUMBERS, chance.randrange(241)]) % 2**32
             data = data[: at & ~3] + number.to_bytes(4, "little") + data[(at & ~3) + 4 :]
         elif tokens:
-            new = chance.choice([b"%d" % chance.choice(NUMBERS), chance.choice(JUNK), chance.choice(tokens)[0]])
+            new = chance.choice(
+                [b"%d" % chance.choice(NUMBERS), chance.choice(JUNK), chance.choice(tokens)[0]]
+            )
             token = chance.choice(tokens)
             data = data[: token.start()] + new + data[token.end() :]
     return data

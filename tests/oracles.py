@@ -105,7 +105,11 @@ def evaluate(grid, index, place, name):
 
 
 def read_vtk_file(path):
-    reader = vtk.vtkXMLUnstructuredGridReader() if path.suffix == ".vtu" else vtk.vtkUnstructuredGridReader()
+    reader = (
+        vtk.vtkXMLUnstructuredGridReader()
+        if path.suffix == ".vtu"
+        else vtk.vtkUnstructuredGridReader()
+    )
     reader.SetFileName(str(path))
     reader.Update()
     return reader.GetOutput()

@@ -35,8 +35,12 @@ Tetrahedra
 1 2 3 4 7
 End
 """
-CUBE = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)], float)
-CUBE_FACES = np.array([[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]])
+CUBE = np.array(
+    [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)], float
+)
+CUBE_FACES = np.array(
+    [[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]]
+)
 
 
 def unavailable(what):
@@ -45,7 +49,9 @@ def unavailable(what):
 
 
 def program(name):
-    found = shutil.which(name, path=os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]))
+    found = shutil.which(
+        name, path=os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    )
     return found or unavailable(name)
 
 
@@ -111,7 +117,13 @@ def keyword_values(*paths):
         with collected(), gmf.open(path) as f:
             for name in f.keywords:
                 read = f.read(name)
-                values[name] = (np.asarray(read).tolist(), read.strings, read.data, read.field_types, read.degree)
+                values[name] = (
+                    np.asarray(read).tolist(),
+                    read.strings,
+                    read.data,
+                    read.field_types,
+                    read.degree,
+                )
     return values
 
 
@@ -128,11 +140,17 @@ def box_of_tetrahedra(n):
     """The unit cube as 6 n^3 tetrahedra of two references, with the triangles of z = 0."""
     points = np.array(list(product(range(n + 1), repeat=3)), float) / n
     index = np.arange(len(points)).reshape(n + 1, n + 1, n + 1)
-    cubes = np.stack([index[i : n + i, j : n + j, k : n + k].ravel() for i, j, k in CUBE.astype(int)], 1)
-    tetra = cubes[:, [[0, 1, 2, 6], [0, 2, 3, 6], [0, 3, 7, 6], [0, 7, 4, 6], [0, 4, 5, 6], [0, 5, 1, 6]]].reshape(-1, 4)
+    cubes = np.stack(
+        [index[i : n + i, j : n + j, k : n + k].ravel() for i, j, k in CUBE.astype(int)], 1
+    )
+    tetra = cubes[
+        :, [[0, 1, 2, 6], [0, 2, 3, 6], [0, 3, 7, 6], [0, 7, 4, 6], [0, 4, 5, 6], [0, 5, 1, 6]]
+    ].reshape(-1, 4)
     floor = cubes[points[cubes[:, 0], 2] == 0][:, [[0, 2, 1], [0, 3, 2]]].reshape(-1, 3)
     refs = [np.full(len(floor), 7), 1 + (points[tetra].mean(axis=1)[:, 0] > 0.5)]
-    return meshio.Mesh(points, [("triangle", floor), ("tetra", tetra)], cell_data={"medit:ref": refs})
+    return meshio.Mesh(
+        points, [("triangle", floor), ("tetra", tetra)], cell_data={"medit:ref": refs}
+    )
 
 
 def polyhedron_volume(points, faces):

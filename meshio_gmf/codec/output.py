@@ -60,7 +60,9 @@ def content_of(section: Section) -> Content:
     def columns(start: int, stop: int) -> list[np.ndarray]:
         return in_file_order(section.header.runs, *section.chunk(start, stop))
 
-    return Table(section.header, columns, section.cuts(0, section.length) if section.length else None)
+    return Table(
+        section.header, columns, section.cuts(0, section.length) if section.length else None
+    )
 
 
 def header_of(content: Content) -> Header:

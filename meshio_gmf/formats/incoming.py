@@ -115,7 +115,5 @@ def read_as(path: str, name: str) -> Mesh:
 
             return read_grid(path, xml=name == "vtu")
         if source is not None and source.cell_data and len(source.cells) > 1:
-            warn(
-                f"{path}: meshio may misplace the data of polyhedra; to be sure: pip install vtk"
-            )
+            warn(f"{path}: meshio may misplace the data of polyhedra; to be sure: pip install vtk")
     return adopt(source, path)

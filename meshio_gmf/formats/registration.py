@@ -13,6 +13,7 @@ from typing import Any
 
 import meshio
 from meshio import _common, _helpers, _mesh
+from meshio.gmsh import _gmsh22
 from meshio.gmsh import common as _gmsh
 
 from .. import _api
@@ -40,6 +41,7 @@ def register() -> None:
     if "gmf" in _helpers.reader_map:
         return
     _complete_cell_tables()
+    _gmsh22.cell_data_from_raw = _split_by_block
     meshio.register_format(
         "gmsh1", [".msh"], _later("msh1", "read"), {"gmsh1": _later("msh1", "write")}
     )
@@ -65,6 +67,12 @@ def _complete_cell_tables() -> None:
         if gmsh_number is not None:
             _gmsh._gmsh_to_meshio_type.setdefault(gmsh_number, name)
             _gmsh._meshio_to_gmsh_type.setdefault(name, gmsh_number)
+
+
+def _split_by_block(cells: list[Any], arrays: dict[str, Any]) -> dict[str, Any]:
+    """The MSH 2 reader passes (type, nodes) pairs, and so takes each block for two cells."""
+    blocks = [block[1] if isinstance(block, tuple) else block for block in cells]
+    return _common.cell_data_from_raw(blocks, arrays)
 
 
 def _later(module: str, function: str) -> Callable[..., Any]:

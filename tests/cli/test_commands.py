@@ -3,7 +3,18 @@ import subprocess
 import sys
 
 import pytest
-from support import CUBE, DATA, TETRAHEDRON, block, elements, keyword_values, program, tetrahedron, text_file, vertices
+from support import (
+    CUBE,
+    DATA,
+    TETRAHEDRON,
+    block,
+    elements,
+    keyword_values,
+    program,
+    tetrahedron,
+    text_file,
+    vertices,
+)
 
 import meshio_gmf as gmf
 from meshio_gmf import cli
@@ -22,24 +33,46 @@ def test_info_loads_no_data(command, monkeypatch):
     monkeypatch.setattr("meshio_gmf.codec.binary_reader.BinarySection.chunk", None)
     summary = json.loads(command("info", DATA / "jumps.meshb", "--json")[1])
     assert (summary["version"], summary["keywords"]["TrianglesP3"]) == (2, 32)
-    assert summary["companion"]["fields"] == [{"name": "wave", "keyword": "HOSolAtTrianglesP3", "type": "scalar", "degree": 3, "nodes": 10}]
+    assert summary["companion"]["fields"] == [
+        {
+            "name": "wave",
+            "keyword": "HOSolAtTrianglesP3",
+            "type": "scalar",
+            "degree": 3,
+            "nodes": 10,
+        }
+    ]
     assert "field swirl: vector in SolAtVertices" in command("info", DATA / "sphere.solb")[1]
 
 
 def test_gmf_to_gmf_streams_every_keyword(command, tmp_path, monkeypatch):
     monkeypatch.setattr("meshio_gmf.formats.conversion.read_mesh", None)
-    source = tetrahedron(tmp_path / "a.mesh", "Corners 2 0 3\nTriangles 1\n2 3 4 0\nPrivateTable 1 7\nComments 1\nhello\n")
-    solution = text_file(tmp_path / "size.sol", block("SolAtVertices", [[0.1]] * 4, "1 1"), "Time 2\n")
-    assert command("convert", source, tmp_path / "b.meshb", "--solution", solution, "--format-version", 4) == (0, "", "")
-    assert keyword_values(tmp_path / "b.meshb", tmp_path / "b.solb") == keyword_values(source, solution)
+    source = tetrahedron(
+        tmp_path / "a.mesh",
+        "Corners 2 0 3\nTriangles 1\n2 3 4 0\nPrivateTable 1 7\nComments 1\nhello\n",
+    )
+    solution = text_file(
+        tmp_path / "size.sol", block("SolAtVertices", [[0.1]] * 4, "1 1"), "Time 2\n"
+    )
+    assert command(
+        "convert", source, tmp_path / "b.meshb", "--solution", solution, "--format-version", 4
+    ) == (0, "", "")
+    assert keyword_values(tmp_path / "b.meshb", tmp_path / "b.solb") == keyword_values(
+        source, solution
+    )
     assert (tmp_path / "b.solb").read_bytes()[4] == 4
 
 
 def test_formats_can_be_named_and_warnings_are_lines(command, tmp_path):
     source = tetrahedron(tmp_path / "a.txt")
-    status, _, errors = command("convert", source, tmp_path / "b.txt", "--from", "gmf", "--to", "off")
+    status, _, errors = command(
+        "convert", source, tmp_path / "b.txt", "--from", "gmf", "--to", "off"
+    )
     assert status == 0 and (tmp_path / "b.txt").read_text().startswith("OFF")
-    assert all(line.startswith("meshio-gmf: warning: ") for line in errors.splitlines()) and "tetra" in errors
+    assert (
+        all(line.startswith("meshio-gmf: warning: ") for line in errors.splitlines())
+        and "tetra" in errors
+    )
 
 
 @pytest.mark.parametrize(
@@ -63,7 +96,9 @@ def test_an_error_is_one_line(tmp_path, arguments, message):
     tetrahedron(tmp_path / "a.mesh")
     for name in ("junk.vtu", "junk.msh"):
         (tmp_path / name).write_text("junk")
-    run = subprocess.run([program("meshio-gmf"), *arguments.split()], cwd=tmp_path, capture_output=True, text=True)
+    run = subprocess.run(
+        [program("meshio-gmf"), *arguments.split()], cwd=tmp_path, capture_output=True, text=True
+    )
     (line,) = run.stderr.splitlines()
     assert run.returncode != 0 and message in line
 
@@ -79,7 +114,9 @@ def test_long_work_shows_a_bar_on_a_terminal_only(command, tmp_path, monkeypatch
     monkeypatch.setattr(cli.time, "monotonic", lambda: next(clock))
     assert command("convert", DATA / "sphere.meshb", tmp_path / "a.mesh")[2] == ""
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    assert "100% Writing Vertices" in command("convert", DATA / "sphere.meshb", tmp_path / "a.mesh")[2]
+    assert (
+        "100% Writing Vertices" in command("convert", DATA / "sphere.meshb", tmp_path / "a.mesh")[2]
+    )
 
 
 def checked(command, path):
@@ -111,7 +148,11 @@ def test_check_passes_good_meshes_and_sees_twists_holes_and_misfits(command, tmp
     for name in ("sphere.meshb", "jumps.solb", "honeycomb.mesh"):
         report = checked(command, DATA / name)
         assert report["errors"] == report["warnings"] == []
-    twisted = text_file(tmp_path / "a.mesh", vertices(CUBE * 1e-9), elements("Hexahedra", [range(8), [0, 1, 3, 2, 4, 5, 6, 7]]))
+    twisted = text_file(
+        tmp_path / "a.mesh",
+        vertices(CUBE * 1e-9),
+        elements("Hexahedra", [range(8), [0, 1, 3, 2, 4, 5, 6, 7]]),
+    )
     text_file(tmp_path / "a.sol", block("SolAtVertices", [[1]], "1 1"))
     inverted, misfit = checked(command, twisted)["errors"]
     assert "1 of 2 are inverted" in inverted and "does not fit" in misfit
@@ -132,9 +173,15 @@ def test_check_passes_good_meshes_and_sees_twists_holes_and_misfits(command, tmp
         ("b.meshb", 4, "", "refine"),
     ],
 )
-def test_check_tells_who_accepts_the_file_and_mmg_agrees(command, tmp_path, name, version, extra, accepting):
+def test_check_tells_who_accepts_the_file_and_mmg_agrees(
+    command, tmp_path, name, version, extra, accepting
+):
     gmf.convert(tetrahedron(tmp_path / "a.mesh", extra), tmp_path / name, version=version)
     programs = checked(command, tmp_path / name)["programs"]
     assert [key for key, verdict in programs.items() if verdict["accepts"]] == accepting.split()
-    run = subprocess.run([program("mmg3d_O3"), "-in", name, "-out", "out.mesh", "-noinsert"], cwd=tmp_path, capture_output=True)
+    run = subprocess.run(
+        [program("mmg3d_O3"), "-in", name, "-out", "out.mesh", "-noinsert"],
+        cwd=tmp_path,
+        capture_output=True,
+    )
     assert (run.returncode == 0) == programs["Mmg"]["accepts"]

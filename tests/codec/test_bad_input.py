@@ -13,7 +13,11 @@ import meshio_gmf as gmf
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("1 2 3 4 7", "1 2 3 0 7", "Tetrahedra, line 15: expected a vertex index from 1 to 4, found 0"),
+        (
+            "1 2 3 4 7",
+            "1 2 3 0 7",
+            "Tetrahedra, line 15: expected a vertex index from 1 to 4, found 0",
+        ),
         ("1 2 4 6", "1 2 5 6", "Triangles, line 12: .* found 5"),
         ("1 2 4 6", "1 2 4294967297 6", "found 4294967297"),
         ("1 2 4 6", "1 2 -9223372036854775808 6", "found -9223372036854775808"),
@@ -28,7 +32,11 @@ import meshio_gmf as gmf
         ("Triangles\n2", "Triangles\n1", "expected 1 rows"),
         ("Triangles\n2", "Triangles\n-2", "expected a count"),
         ("Triangles\n2", "Triangles\n99999999999999999", "expected 99999999999999999 rows"),
-        ("End", "Quadrilaterals\n1\n1 2 3 4 0\n1 2 3 4 0\nEnd", "Quadrilaterals, line 16: expected 1 rows"),
+        (
+            "End",
+            "Quadrilaterals\n1\n1 2 3 4 0\n1 2 3 4 0\nEnd",
+            "Quadrilaterals, line 16: expected 1 rows",
+        ),
         (" 4 7\nEnd\n", "", "truncated"),
         ("hedra\n1\n1 2 3 4 7\nEnd\n", "", "truncated inside"),
         ("Dimension 3", "Dimension 7", "Dimension, line 2"),
@@ -43,7 +51,9 @@ import meshio_gmf as gmf
     ],
     ids=lambda value: value[:20],
 )
-@pytest.mark.parametrize("read", [meshio.read, lambda path: gmf.convert(path, path.with_name("b.vtu"))])
+@pytest.mark.parametrize(
+    "read", [meshio.read, lambda path: gmf.convert(path, path.with_name("b.vtu"))]
+)
 def test_bad_text(tmp_path, read, old, new, message):
     (tmp_path / "bad.mesh").write_text(TETRAHEDRON.replace(old, new))
     with pytest.raises(gmf.GmfError, match=rf"bad\.mesh: .*{message}"):
@@ -64,7 +74,9 @@ def test_bad_text(tmp_path, read, old, new, message):
         (268, -(2**31), "found -2147483648"),
     ],
 )
-@pytest.mark.parametrize("read", [meshio.read, lambda path: gmf.convert(path, path.with_name("b.mesh"))])
+@pytest.mark.parametrize(
+    "read", [meshio.read, lambda path: gmf.convert(path, path.with_name("b.mesh"))]
+)
 def test_bad_binary(tmp_path, read, at, value, message):
     path = binary_file(tmp_path / "bad.meshb", binary_vertices(CUBE), (5, ints(1, 1, 2, 0)))
     data = path.read_bytes()
@@ -75,7 +87,9 @@ def test_bad_binary(tmp_path, read, at, value, message):
 
 
 def test_no_truncation_of_a_binary_file_passes_in_silence(tmp_path):
-    data = binary_file(tmp_path / "a.meshb", binary_vertices(CUBE), (5, ints(1, 1, 2, 0))).read_bytes()
+    data = binary_file(
+        tmp_path / "a.meshb", binary_vertices(CUBE), (5, ints(1, 1, 2, 0))
+    ).read_bytes()
     for size in range(len(data) - 4):
         (tmp_path / "a.meshb").write_bytes(data[:size])
         with pytest.raises((gmf.GmfError, gmf.GmfWarning)):
@@ -108,5 +122,10 @@ def test_the_error_is_a_value_error_that_meshio_does_not_swallow():
 
 
 def test_mutated_files_end_in_a_mesh_or_a_gmf_error():
-    run = subprocess.run([sys.executable, ROOT / "tests" / "fuzz.py", "3000"], capture_output=True, text=True, timeout=900)
+    run = subprocess.run(
+        [sys.executable, ROOT / "tests" / "fuzz.py", "3000"],
+        capture_output=True,
+        text=True,
+        timeout=900,
+    )
     assert run.returncode == 0, run.stdout + run.stderr

@@ -7,11 +7,27 @@ import meshio
 import numpy as np
 import oracles
 import pytest
-from support import CUBE, TETRAHEDRON, assert_same_mesh, binary_file, binary_vertices, block, collected, elements, ints, keyword_values, tetrahedron, text_file, vertices
+from support import (
+    CUBE,
+    TETRAHEDRON,
+    assert_same_mesh,
+    binary_file,
+    binary_vertices,
+    block,
+    collected,
+    elements,
+    ints,
+    keyword_values,
+    tetrahedron,
+    text_file,
+    vertices,
+)
 
 import meshio_gmf as gmf
 
-CLEAN = TETRAHEDRON.replace("End", "SolAtVertices\n4\n1 1\n0.5\n1\n2\n3\nReferenceStrings\n1\n62 1 café\nEnd")
+CLEAN = TETRAHEDRON.replace(
+    "End", "SolAtVertices\n4\n1 1\n0.5\n1\n2\n3\nReferenceStrings\n1\n62 1 café\nEnd"
+)
 SAVED = {
     "utf-8 mark": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.encode("utf-16"),
@@ -33,8 +49,12 @@ SAVED = {
             "comments": CLEAN.replace("\n", " # End of 1 row\n") + "# after End\n",
             "glued comment": CLEAN.replace("4 7\n", "4 7#note\n"),
             "long comment": CLEAN.replace("4 7\n", "4 7 #" + " Vertices" * 100_000 + "\n"),
-            "spellings": CLEAN.replace("1.5", "0.15D+01").replace("0.25", ".25").replace("0 1 0", "-0 +1 0."),
-            "real integers": CLEAN.replace("1 2 3 4 7", "1.0 2. 3.000000e+00 4 7.0").replace("Triangles\n2", "Triangles\n2.0"),
+            "spellings": CLEAN.replace("1.5", "0.15D+01")
+            .replace("0.25", ".25")
+            .replace("0 1 0", "-0 +1 0."),
+            "real integers": CLEAN.replace("1 2 3 4 7", "1.0 2. 3.000000e+00 4 7.0").replace(
+                "Triangles\n2", "Triangles\n2.0"
+            ),
             "no End": CLEAN.replace("End\n", ""),
             "version 0": CLEAN.replace("ted 2", "ted 0"),
             "version 3": CLEAN.replace("ted 2", "ted\n3"),
@@ -60,24 +80,44 @@ def test_large_text_without_ordinary_lines(tmp_path, separator):
     rows = np.random.default_rng(0).random((60_000, 3))
     rows[::7, 1] = np.nan
     text = separator.join(f"{x!r} {y!r} {z!r} 5" for x, y, z in rows.tolist())
-    (tmp_path / "a.mesh").write_bytes(f"MeshVersionFormatted 2 Dimension 3 Vertices {len(rows)} {text} End".encode())
+    (tmp_path / "a.mesh").write_bytes(
+        f"MeshVersionFormatted 2 Dimension 3 Vertices {len(rows)} {text} End".encode()
+    )
     np.testing.assert_array_equal(meshio.read(tmp_path / "a.mesh").points, rows)
 
 
 def test_several_names_on_one_line(tmp_path):
-    extra = "SolAtTetrahedra 1 2 1 1 5 6 ReferenceStrings 2 66 1 a b 66 2 c IRefGroups 2 x 1 6 1 y 2 8 1 DRefGroups 2 6 5 1 8 7 2 "
+    extra = (
+        "SolAtTetrahedra 1 2 1 1 5 6 ReferenceStrings 2 66 1 a b 66 2 c IRefGroups 2 x 1 6 1 y 2 "
+        "8 1 DRefGroups 2 6 5 1 8 7 2 "
+    )
     mesh = meshio.read(tetrahedron(tmp_path / "a.mesh", extra))
     assert (list(mesh.cell_data), list(mesh.cell_sets)) == (["medit:ref", "a b", "c"], ["x", "y"])
 
 
 def test_nan_and_infinity_are_numbers_not_keywords(tmp_path):
     path = tetrahedron(tmp_path / "a.mesh", "SolAtVertices 4 1 1\nNaN\n-inf\nInfinity\nnan(ind)\n")
-    np.testing.assert_array_equal(meshio.read(path).point_data["sol1"], [np.nan, -np.inf, np.inf, np.nan])
+    np.testing.assert_array_equal(
+        meshio.read(path).point_data["sol1"], [np.nan, -np.inf, np.inf, np.nan]
+    )
 
 
-@pytest.mark.parametrize(("alias", "name", "nodes"), [("Hexaedra", "Hexahedra", 8), ("Quads", "Quadrilaterals", 4), ("Quadrangles", "Quadrilaterals", 4), ("Pentahedra", "Prisms", 6), ("QuadrilateralsP2", "QuadrilateralsQ2", 9), ("HexahedraP2", "HexahedraQ2", 27), ("ISolAtPentahedra", "ISolAtPrisms", 5)])
+@pytest.mark.parametrize(
+    ("alias", "name", "nodes"),
+    [
+        ("Hexaedra", "Hexahedra", 8),
+        ("Quads", "Quadrilaterals", 4),
+        ("Quadrangles", "Quadrilaterals", 4),
+        ("Pentahedra", "Prisms", 6),
+        ("QuadrilateralsP2", "QuadrilateralsQ2", 9),
+        ("HexahedraP2", "HexahedraQ2", 27),
+        ("ISolAtPentahedra", "ISolAtPrisms", 5),
+    ],
+)
 def test_aliases(tmp_path, alias, name, nodes):
-    assert list(keyword_values(text_file(tmp_path / "a.mesh", elements(alias, [range(nodes)])))) == [name]
+    assert list(
+        keyword_values(text_file(tmp_path / "a.mesh", elements(alias, [range(nodes)])))
+    ) == [name]
 
 
 @pytest.mark.parametrize("name", ["WING.MESHB", "aile d'été.mesh.gz", "a.meshb.gz"])
@@ -114,7 +154,10 @@ VertexOnGeometricEdge 1
 TangentAtEdges 1
 1 2 0.5 0.5
 """
-PARMMG = "ParallelTriangleCommunicators 1\n1 2\nParallelCommunicatorTriangles\n1 1 0\n2 2 0\nNumberOfPartitions 2\nParallelVertices 1\n3\n"
+PARMMG = (
+    "ParallelTriangleCommunicators 1\n1 2\nParallelCommunicatorTriangles\n1 1 0\n2 2 0\n"
+    "NumberOfPartitions 2\nParallelVertices 1\n3\n"
+)
 MESHGEMS = "VerticesOnGeometricVertices 1\n1 2 0.0\nEdgesOnGeometricEdges 1\n1 1 0.5\n"
 
 
@@ -126,11 +169,16 @@ def test_keywords_of_other_programs_are_carried(tmp_path, extra):
     meshio.write(tmp_path / "b.mesh", mesh)
     values = keyword_values(tmp_path / "b.mesh")
     assert values == keyword_values(path)
-    assert extra != BAMG or (values["SubDomainFromGeom"][0], values["Identifier"][1]) == ([[2, 1, 1, 0]], [";6, Date: 1/2/03 End # Vertices 4"])
+    assert extra != BAMG or (values["SubDomainFromGeom"][0], values["Identifier"][1]) == (
+        [[2, 1, 1, 0]],
+        [";6, Date: 1/2/03 End # Vertices 4"],
+    )
 
 
 def test_binary_codes_that_parmmg_reuses(tmp_path):
-    path = binary_file(tmp_path / "a.meshb", (70, ints(1, 1, 2)), (72, ints(1, 1, 0, 2, 2, 0)), (74, ints(2)))
+    path = binary_file(
+        tmp_path / "a.meshb", (70, ints(1, 1, 2)), (72, ints(1, 1, 0, 2, 2, 0)), (74, ints(2))
+    )
     assert keyword_values(path)["ParallelCommunicatorTriangles"][0] == [[1, 1, 0], [2, 2, 0]]
 
 
@@ -146,7 +194,10 @@ def mmg_solution(path, rows, cut=0):
 @pytest.mark.parametrize("count", [1, 2, 4, 8, 100])
 def test_mmgs_stray_bytes_are_never_read_shifted(tmp_path, count):
     values = np.arange(1, count + 1) / 3
-    with pytest.warns(gmf.GmfWarning, match="stray byte"), gmf.open(mmg_solution(tmp_path / "a.solb", values)) as f:
+    with (
+        pytest.warns(gmf.GmfWarning, match="stray byte"),
+        gmf.open(mmg_solution(tmp_path / "a.solb", values)) as f,
+    ):
         np.testing.assert_array_equal(f.read("SolAtVertices").reals[:, 0], values)
     for cut in range(5, count + 8) if count > 1 else ():
         with pytest.raises(gmf.GmfError, match="truncated"):
@@ -161,14 +212,21 @@ def test_values_that_look_like_stray_bytes_are_left_alone(tmp_path):
 
 
 def test_mmgs_required_tetrahedra_and_end(tmp_path):
-    path = binary_file(tmp_path / "a.meshb", binary_vertices(CUBE), (8, ints(1, 1, 2, 4, 5, 0)), (12, ints(1, 1)))
+    path = binary_file(
+        tmp_path / "a.meshb", binary_vertices(CUBE), (8, ints(1, 1, 2, 4, 5, 0)), (12, ints(1, 1))
+    )
     data = path.read_bytes()
     path.write_bytes(data[:-4] + ints(len(data)))
     assert meshio.read(path).cell_data["gmf:required"][0] == [1]
 
 
 def test_refines_byte_flow_keeps_its_layout(tmp_path):
-    path = binary_file(tmp_path / "a.meshb", binary_vertices(CUBE), (126, ints(5) + b"egads"), (40, ints(1, 1, 900)))
+    path = binary_file(
+        tmp_path / "a.meshb",
+        binary_vertices(CUBE),
+        (126, ints(5) + b"egads"),
+        (40, ints(1, 1, 900)),
+    )
     meshio.write(tmp_path / "b.meshb", meshio.read(path))
     assert (tmp_path / "b.meshb").read_bytes() == path.read_bytes()
 
@@ -207,7 +265,15 @@ def test_gmshs_curved_hexahedra_under_linear_keywords(tmp_path, gmsh, order, inc
 
 def test_metris(tmp_path):
     table = block("EdgesP2Ordering", [[2, 0], [0, 2], [1, 1]])
-    path = text_file(tmp_path / "a.mesh", "BezierBasis\n", vertices([[0, 0], [2, 0], [1, 2]]), table, elements("EdgesP2", [[0, 1, 2]]), block("Corners", [[0], [2], [0]]), dimension=2)
+    path = text_file(
+        tmp_path / "a.mesh",
+        "BezierBasis\n",
+        vertices([[0, 0], [2, 0], [1, 2]]),
+        table,
+        elements("EdgesP2", [[0, 1, 2]]),
+        block("Corners", [[0], [2], [0]]),
+        dimension=2,
+    )
     with collected() as messages:
         mesh = meshio.read(path)
     assert mesh.points[mesh.cells[0].data[0]].tolist() == [[0, 0], [2, 0], [1, 1]]
@@ -220,12 +286,16 @@ def test_rows_with_an_extra_coordinate(tmp_path, z, width):
     path = text_file(tmp_path / "a.mesh", f"Vertices\n3\n1 2 7\n3 4 {z} 8\n5 6 0 9\n", dimension=2)
     with pytest.warns(gmf.GmfWarning, match="2 lines have an extra coordinate"):
         mesh = meshio.read(path)
-    np.testing.assert_array_equal(mesh.points, np.array([[1, 2, 0], [3, 4, z], [5, 6, 0]])[:, :width])
+    np.testing.assert_array_equal(
+        mesh.points, np.array([[1, 2, 0], [3, 4, z], [5, 6, 0]])[:, :width]
+    )
     assert mesh.point_data["medit:ref"].tolist() == [7, 8, 9]
 
 
 def test_dimension_one_and_negative_references(tmp_path):
-    path = text_file(tmp_path / "a.mesh", vertices([[0], [1.5]]), elements("Edges", [[0, 1]], -4), dimension=1)
+    path = text_file(
+        tmp_path / "a.mesh", vertices([[0], [1.5]]), elements("Edges", [[0, 1]], -4), dimension=1
+    )
     assert meshio.read(path).cell_data["medit:ref"][0] == [-4]
     assert oracles.sizes(gmf.read_vtk(path), "Length") == [1.5]
 
@@ -233,12 +303,17 @@ def test_dimension_one_and_negative_references(tmp_path):
 def test_libmeshbs_broken_groups(tmp_path):
     record = (b"wall".ljust(64, b"\0") + ints(1, 6, 2)).ljust(268, b"\0")
     text = text_file(tmp_path / "a.mesh", "IRefGroups\n2\nwall1 6 2\ninlet22 6 1\n")
-    assert keyword_values(binary_file(tmp_path / "a.meshb", (94, ints(1) + record)))["IRefGroups"][:2] == ([[1, 6, 2]], ["wall"])
+    assert keyword_values(binary_file(tmp_path / "a.meshb", (94, ints(1) + record)))["IRefGroups"][
+        :2
+    ] == ([[1, 6, 2]], ["wall"])
     assert keyword_values(text)["IRefGroups"][:2] == ([[1, 6, 2], [2, 6, 1]], ["wall", "inlet2"])
 
 
 def test_field_numbers_at_the_end_of_names(tmp_path):
-    path = tetrahedron(tmp_path / "a.mesh", "SolAtTetrahedra 1 2 1 1 5 6\nReferenceStrings\n2\n66 1 p 2\n66 1 rho 1\n")
+    path = tetrahedron(
+        tmp_path / "a.mesh",
+        "SolAtTetrahedra 1 2 1 1 5 6\nReferenceStrings\n2\n66 1 p 2\n66 1 rho 1\n",
+    )
     with pytest.warns(gmf.GmfWarning, match="end of its name"):
         assert meshio.read(path).cell_data["p"][1] == [6]
 
@@ -246,10 +321,20 @@ def test_field_numbers_at_the_end_of_names(tmp_path):
 def test_tangents_numbered_after_the_normals(tmp_path):
     extra = "Normals 2 0 0 1 0 0 1 Tangents 1 1 0 0 TangentAtVertices 1 4 3\n"
     with pytest.warns(gmf.GmfWarning, match="old Mmg"):
-        assert meshio.read(tetrahedron(tmp_path / "a.mesh", extra)).point_data["gmf:tangent"][3].tolist() == [1, 0, 0]
+        assert meshio.read(tetrahedron(tmp_path / "a.mesh", extra)).point_data["gmf:tangent"][
+            3
+        ].tolist() == [1, 0, 0]
 
 
-@pytest.mark.parametrize("extra", ["ISolAtTriangles 1 1 1 1\n", "Ridges 1 5\n", "NormalAtVertices 1 1 1\n", "SolAtVertices 1 1 1 5\n"])
+@pytest.mark.parametrize(
+    "extra",
+    [
+        "ISolAtTriangles 1 1 1 1\n",
+        "Ridges 1 5\n",
+        "NormalAtVertices 1 1 1\n",
+        "SolAtVertices 1 1 1 5\n",
+    ],
+)
 def test_an_inconsistent_side_block_costs_a_warning_not_the_mesh(tmp_path, extra):
     with pytest.warns(gmf.GmfWarning, match=extra.split()[0]):
         assert len(meshio.read(tetrahedron(tmp_path / "a.mesh", extra)).cells) == 2

@@ -10,19 +10,33 @@ from support import box_of_tetrahedra, collected, program
 
 import meshio_gmf as gmf
 
-HOSTILE = ["End", "x\nEnd\nSolAtVertices 1 1 1 5", "# size", "Dimension 2", "Endothermic", " a%41 ", "Time"]
+HOSTILE = [
+    "End",
+    "x\nEnd\nSolAtVertices 1 1 1 5",
+    "# size",
+    "Dimension 2",
+    "Endothermic",
+    " a%41 ",
+    "Time",
+]
 
 
-@pytest.mark.parametrize(("suffix", "version"), [("", 2), ("", 4), ("b", 1), ("b", 2), ("b", 3), ("b", 4)])
+@pytest.mark.parametrize(
+    ("suffix", "version"), [("", 2), ("", 4), ("b", 1), ("b", 2), ("b", 3), ("b", 4)]
+)
 def test_libmeshb_reads_ours(tmp_path, pymeshb, suffix, version):
     mesh = box_of_tetrahedra(4)
     mesh.point_data["v"] = mesh.points * 3
     gmf.write(tmp_path / f"a.mesh{suffix}", mesh, version)
     theirs = pymeshb.read(str(tmp_path / f"a.mesh{suffix}"))
     np.testing.assert_array_equal(theirs["Vertices"][0], mesh.points)
-    for name, cells, refs in zip(("Triangles", "Tetrahedra"), mesh.cells, mesh.cell_data["medit:ref"]):
+    for name, cells, refs in zip(
+        ("Triangles", "Tetrahedra"), mesh.cells, mesh.cell_data["medit:ref"]
+    ):
         np.testing.assert_array_equal(theirs[name], np.column_stack([cells.data + 1, refs]))
-    np.testing.assert_array_equal(pymeshb.read(str(tmp_path / f"a.sol{suffix}"))["SolAtVertices"][0], mesh.points * 3)
+    np.testing.assert_array_equal(
+        pymeshb.read(str(tmp_path / f"a.sol{suffix}"))["SolAtVertices"][0], mesh.points * 3
+    )
 
 
 @pytest.mark.parametrize("suffix", ["", "b"])
@@ -30,8 +44,13 @@ def test_we_read_libmeshbs(tmp_path, pymeshb, suffix):
     mesh = box_of_tetrahedra(4)
     tetra = np.column_stack([mesh.cells[1].data + 1, mesh.cell_data["medit:ref"][1]])
     refs = np.arange(len(mesh.points))[:, None]
-    pymeshb.write({"Dimension": 3, "Vertices": [mesh.points, refs], "Tetrahedra": tetra}, str(tmp_path / f"a.mesh{suffix}"))
-    pymeshb.write({"Dimension": 3, "SolAtVertices": [mesh.points * 3]}, str(tmp_path / f"a.sol{suffix}"))
+    pymeshb.write(
+        {"Dimension": 3, "Vertices": [mesh.points, refs], "Tetrahedra": tetra},
+        str(tmp_path / f"a.mesh{suffix}"),
+    )
+    pymeshb.write(
+        {"Dimension": 3, "SolAtVertices": [mesh.points * 3]}, str(tmp_path / f"a.sol{suffix}")
+    )
     ours = meshio.read(tmp_path / f"a.mesh{suffix}")
     np.testing.assert_array_equal(ours.points, mesh.points)
     np.testing.assert_array_equal(ours.cells[0].data, mesh.cells[1].data)
@@ -40,7 +59,15 @@ def test_we_read_libmeshbs(tmp_path, pymeshb, suffix):
 
 def remesh(tmp_path, mesh, suffix):
     meshio.write(tmp_path / f"in.mesh{suffix}", mesh)
-    command = [program("mmg3d_O3"), "-in", f"in.mesh{suffix}", "-sol", f"in.sol{suffix}", "-out", f"out.mesh{suffix}"]
+    command = [
+        program("mmg3d_O3"),
+        "-in",
+        f"in.mesh{suffix}",
+        "-sol",
+        f"in.sol{suffix}",
+        "-out",
+        f"out.mesh{suffix}",
+    ]
     run = subprocess.run([*command, "-hgrad", "-1"], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
     with collected():
@@ -78,16 +105,27 @@ def test_no_name_changes_how_a_text_file_is_read(tmp_path, pymeshb, name):
     result = remesh(tmp_path, mesh, "")
     assert len(result.points) > 30
     back = meshio.read(tmp_path / "in.mesh")
-    assert (list(back.point_data), list(back.cell_sets)) == (["medit:ref", name], [f"Vertices {name}"])
+    assert (list(back.point_data), list(back.cell_sets)) == (
+        ["medit:ref", name],
+        [f"Vertices {name}"],
+    )
     words = set((tmp_path / "in.sol").read_text().split("ReferenceStrings")[1].split()[:-1])
     assert not words & {"End", "SolAtVertices", "Dimension", "Time", "#"}
-    script = "import pymeshb; print(pymeshb.read('in.sol')['SolAtVertices'][0].shape, len(pymeshb.read('in.mesh')['Vertices'][0]))"
-    run = subprocess.run([program("python"), "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    script = (
+        "import pymeshb; print(pymeshb.read('in.sol')['SolAtVertices'][0].shape, "
+        "len(pymeshb.read('in.mesh')['Vertices'][0]))"
+    )
+    run = subprocess.run(
+        [program("python"), "-c", script], cwd=tmp_path, capture_output=True, text=True
+    )
     assert run.stdout.splitlines()[-1] in ("(8, 1) 8", "(8,) 8"), run.stderr
 
 
 @pytest.mark.parametrize("degree", [1, 2, 3, 4])
 def test_gmsh_ignores_the_ordering_and_is_right_all_the_same(tmp_path, gmsh, degree):
-    meshio.write(tmp_path / "b.mesh", meshio.read(oracles.shuffled_element(tmp_path / "a.mesh", "tetra", degree)))
+    meshio.write(
+        tmp_path / "b.mesh",
+        meshio.read(oracles.shuffled_element(tmp_path / "a.mesh", "tetra", degree)),
+    )
     gmsh.open(str(tmp_path / "b.mesh"))
     assert oracles.gmsh_volume(gmsh) == pytest.approx((1 / 6, 1))

@@ -51,7 +51,8 @@ LARGE_WRITE = """
 import os, resource, signal, sys
 import meshio, numpy as np, meshio_gmf
 mesh = meshio.Mesh(np.ones((20000, 3)), [], {"F": np.ones((20000, 9))})
-signal.signal(signal.SIGXFSZ, {"full": signal.SIG_IGN, "kill": lambda *_: os.kill(os.getpid(), 9)}[sys.argv[2]])
+endings = {"full": signal.SIG_IGN, "kill": lambda *_: os.kill(os.getpid(), 9)}
+signal.signal(signal.SIGXFSZ, endings[sys.argv[2]])
 resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
 meshio.write(sys.argv[1], mesh)
 """
@@ -61,7 +62,11 @@ meshio.write(sys.argv[1], mesh)
 def test_a_full_disk_or_a_kill_in_the_companion_leaves_both_files(tmp_path, fate):
     meshio.write(tmp_path / "a.meshb", mesh_with())
     before = contents(tmp_path)
-    run = subprocess.run([sys.executable, "-c", LARGE_WRITE, tmp_path / "a.meshb", fate], capture_output=True, text=True)
+    run = subprocess.run(
+        [sys.executable, "-c", LARGE_WRITE, tmp_path / "a.meshb", fate],
+        capture_output=True,
+        text=True,
+    )
     after = contents(tmp_path)
     if fate == "kill":
         assert run.returncode == -signal.SIGKILL

@@ -52,7 +52,9 @@ def test_values_before_and_after_writing(corpus, corpus_entry, tmp_path):
                 assert_same_mesh(check_mesh(out, expected), mesh)
             elif "mesh" in expected:
                 meshio.write(out, gmf.read(corpus / expected["mesh"], [corpus / name]))
-                assert keyword_values(out.with_suffix(f".sol{suffix}")) == keyword_values(corpus / name)
+                assert keyword_values(out.with_suffix(f".sol{suffix}")) == keyword_values(
+                    corpus / name
+                )
             streamed = tmp_path / f"streamed.{'mesh' if expected['points'] else 'sol'}{suffix}"
             gmf.convert(corpus / name, streamed, solutions=[])
             check_solutions(streamed, expected)
@@ -77,10 +79,17 @@ def test_the_unit_boxes_have_volume_one(corpus, name):
     assert not messages or "hex" in name
 
 
-@pytest.mark.parametrize("name", ["sphere01_order02", "sphere01_order04", "sphere02_order02", "sphere02_order04"])
+@pytest.mark.parametrize(
+    "name", ["sphere01_order02", "sphere01_order04", "sphere02_order02", "sphere02_order04"]
+)
 def test_curved_spheres_are_round_between_their_nodes(corpus, name):
     grid = gmf.read_vtk(corpus / f"cwipi/{name}.mesh")
-    inside = np.array([oracles.evaluate(grid, i, [0.23, 0.41], "medit:ref")[0] for i in range(grid.GetNumberOfCells())])
+    inside = np.array(
+        [
+            oracles.evaluate(grid, i, [0.23, 0.41], "medit:ref")[0]
+            for i in range(grid.GetNumberOfCells())
+        ]
+    )
     radii = np.linalg.norm(inside - grid.GetCenter(), axis=1)
     assert np.ptp(radii) / radii.mean() < 0.03
 
@@ -95,10 +104,14 @@ def test_easyfeas_field_is_the_linear_function_it_was_made_from(corpus):
     folder = corpus / "generated-easyfea"
     grid = gmf.read_vtk(folder / "mpp_tri6.mesh", [folder / "easyfea_tri6.sol"])
     points = oracles.vtk_to_numpy(grid.GetPoints().GetData())
-    np.testing.assert_allclose(oracles.array(grid.GetPointData(), "sol1"), points @ [1, 10, 0], atol=1e-9)
+    np.testing.assert_allclose(
+        oracles.array(grid.GetPointData(), "sol1"), points @ [1, 10, 0], atol=1e-9
+    )
 
 
 def test_metris_control_points_move_onto_the_cell(corpus):
     path = corpus / "metris/invevalP2.mesh"
     control = np.array(keyword_values(path)["Vertices"][0])[:, :2]
-    np.testing.assert_allclose(meshio.read(path).points[5], (control[0] + control[1]) / 4 + control[5] / 2)
+    np.testing.assert_allclose(
+        meshio.read(path).points[5], (control[0] + control[1]) / 4 + control[5] / 2
+    )

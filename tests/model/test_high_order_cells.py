@@ -34,7 +34,14 @@ def test_gmsh_finds_each_node_in_place(tmp_path, gmsh, shape, degree):
     np.testing.assert_allclose(mesh.points[mesh.cells[0].data[0]], expected, atol=1e-9)
 
 
-@pytest.mark.parametrize(("shape", "cell"), [("tetra", "vtkQuadraticTetra"), ("wedge", "vtkBiQuadraticQuadraticWedge"), ("hexahedron", "vtkTriQuadraticHexahedron")])
+@pytest.mark.parametrize(
+    ("shape", "cell"),
+    [
+        ("tetra", "vtkQuadraticTetra"),
+        ("wedge", "vtkBiQuadraticQuadraticWedge"),
+        ("hexahedron", "vtkTriQuadraticHexahedron"),
+    ],
+)
 def test_three_quadratic_cells_follow_vtk(tmp_path, shape, cell):
     mesh = meshio.read(shuffled_element(tmp_path / "a.mesh", shape, 2))
     expected = curved(oracles.parametric(getattr(oracles.vtk, cell)()), 2)
@@ -43,11 +50,15 @@ def test_three_quadratic_cells_follow_vtk(tmp_path, shape, cell):
 
 @pytest.mark.parametrize("degree", [2, 3, 4])
 def test_a_curved_pyramid_has_its_volume_and_data_in_vtk(tmp_path, degree):
-    path = shuffled_element(tmp_path / "a.mesh", "pyramid", degree, block("SolAtPyramids", [[2.5]], "1 1"))
+    path = shuffled_element(
+        tmp_path / "a.mesh", "pyramid", degree, block("SolAtPyramids", [[2.5]], "1 1")
+    )
     with pytest.warns(gmf.GmfWarning, match="two curved tetrahedra"):
         grid = gmf.read_vtk(path)
     assert list(oracles.array(grid.GetCellData(), "sol1")) == [2.5, 2.5]
-    for index, to_pyramid in enumerate(([[1, 0, 0], [1, 1, 0], [0, 0, 1]], [[1, 1, 0], [0, 1, 0], [0, 0, 1]])):
+    for index, to_pyramid in enumerate(
+        ([[1, 0, 0], [1, 1, 0], [0, 0, 1]], [[1, 1, 0], [0, 1, 0], [0, 0, 1]])
+    ):
         place = np.array([0.2, 0.3, 0.1])
         position, _ = oracles.evaluate(grid, index, place, "medit:ref")
         np.testing.assert_allclose(position, curved([place @ to_pyramid], degree)[0], atol=1e-12)
@@ -67,17 +78,32 @@ def test_the_written_order_is_stated_and_recognised_without_the_keyword(tmp_path
     np.testing.assert_array_equal(bare.cells[0].data, mesh.cells[0].data)
 
 
-HEXAHEDRON_EDGES = "000 200 220 020 002 202 222 022 100 210 120 010 102 212 122 012 001 201 221 021 "
+HEXAHEDRON_EDGES = (
+    "000 200 220 020 002 202 222 022 100 210 120 010 102 212 122 012 001 201 221 021 "
+)
 PUBLISHED = {
     "inria hexahedron": ("hexahedron", 2, HEXAHEDRON_EDGES + "110 112 101 211 121 011 111"),
     "salome hexahedron": ("hexahedron", 2, HEXAHEDRON_EDGES + "110 101 211 121 011 112 111"),
-    "inria tetra3": ("tetra", 3, "3000 0300 0030 0003 2100 1200 0210 0120 1020 2010 2001 1002 0201 0102 0021 0012 1110 1101 0111 1011"),
-    "inria tetra4": ("tetra", 4, "4000 0400 0040 0004 3100 2200 1300 0310 0220 0130 1030 2020 3010 3001 2002 1003 0301 0202 0103 0031 0022 0013 2110 1210 1120 2101 1201 1102 0211 0121 0112 1021 2011 1012 1111"),
+    "inria tetra3": (
+        "tetra",
+        3,
+        "3000 0300 0030 0003 2100 1200 0210 0120 1020 2010 2001 1002 0201 0102 0021 0012 1110 "
+        "1101 0111 1011",
+    ),
+    "inria tetra4": (
+        "tetra",
+        4,
+        "4000 0400 0040 0004 3100 2200 1300 0310 0220 0130 1030 2020 3010 3001 2002 1003 0301 "
+        "0202 0103 0031 0022 0013 2110 1210 1120 2101 1201 1102 0211 0121 0112 1021 2011 1012 "
+        "1111",
+    ),
 }
 
 
 def bare_element(path, shape, degree, nodes, points):
-    return text_file(path, vertices(points), elements(oracles.keyword(shape, degree), [range(len(nodes))]))
+    return text_file(
+        path, vertices(points), elements(oracles.keyword(shape, degree), [range(len(nodes))])
+    )
 
 
 @pytest.mark.parametrize("thickness", [1, 1e-4])
@@ -101,7 +127,9 @@ def test_geometry_tells_disputed_orders_even_in_thin_curved_cells(tmp_path, name
 
 
 def test_hexahedra_are_written_in_the_majority_order(tmp_path):
-    meshio.write(tmp_path / "b.mesh", meshio.read(shuffled_element(tmp_path / "a.mesh", "hexahedron", 2)))
+    meshio.write(
+        tmp_path / "b.mesh", meshio.read(shuffled_element(tmp_path / "a.mesh", "hexahedron", 2))
+    )
     table = keyword_values(tmp_path / "b.mesh")["HexahedraQ2Ordering"][0]
     assert table == digits(PUBLISHED["inria hexahedron"][2]).tolist()
 
@@ -134,9 +162,16 @@ def test_gmsh_native_quadratic_tetrahedra_are_not_returned_twisted(tmp_path, gms
         oracles.assert_vtk_nodes_in_place(gmf.read_vtk(path), 0, 2)
 
 
-@pytest.mark.parametrize("table", ["200 020 002 110 011 011", "200 020 002 110 011", "200 020 002 110 011 201"])
+@pytest.mark.parametrize(
+    "table", ["200 020 002 110 011 011", "200 020 002 110 011", "200 020 002 110 011 201"]
+)
 def test_an_ordering_that_is_no_permutation_is_refused(tmp_path, table):
-    path = text_file(tmp_path / "a.mesh", vertices(np.eye(6, 3)), elements("TrianglesP2", [range(6)]), block("TrianglesP2Ordering", digits(table)))
+    path = text_file(
+        tmp_path / "a.mesh",
+        vertices(np.eye(6, 3)),
+        elements("TrianglesP2", [range(6)]),
+        block("TrianglesP2Ordering", digits(table)),
+    )
     with pytest.raises(gmf.GmfError, match=r"a\.mesh: TrianglesP2Ordering.*permutation"):
         gmf.read(path)
 
@@ -161,7 +196,9 @@ def test_bezier_cells_keep_the_shape_that_vtk_gives_them(tmp_path, shape, degree
     expected = oracles.evaluate(bezier, 0, place, "medit:ref")[0]
     for name in ("a", "c", "same", "nodal"):
         grid = gmf.read_vtk(tmp_path / f"{name}.mesh")
-        np.testing.assert_allclose(oracles.evaluate(grid, 0, place, "medit:ref")[0], expected, atol=1e-12)
+        np.testing.assert_allclose(
+            oracles.evaluate(grid, 0, place, "medit:ref")[0], expected, atol=1e-12
+        )
 
 
 def test_a_bezier_pyramid_has_bezier_triangles_for_sides(tmp_path):
@@ -189,7 +226,11 @@ def test_a_bezier_pyramid_has_bezier_triangles_for_sides(tmp_path):
     ],
 )
 def test_extra_vertices_make_quadratic_cells_and_come_back(tmp_path, keyword, name, cell):
-    places = digits(PUBLISHED["salome hexahedron"][2]) / 2 if cell is None else oracles.parametric(getattr(oracles.vtk, cell)())
+    places = (
+        digits(PUBLISHED["salome hexahedron"][2]) / 2
+        if cell is None
+        else oracles.parametric(getattr(oracles.vtk, cell)())
+    )
     corners = int(((places == 0) | (places == 1)).all(axis=1).sum())
     extra = range(corners + 1, len(places) + 1)
     path = text_file(
@@ -202,11 +243,15 @@ def test_extra_vertices_make_quadratic_cells_and_come_back(tmp_path, keyword, na
     mesh = meshio.read(path)
     assert [len(c) for c in mesh.cells] == [2, 1]
     assert mesh.cells[1].type == name
-    np.testing.assert_equal(mesh.cell_data, {"medit:ref": [[4, 6], [5]], "sol1": [[0.5, 2.5], [1.5]]})
+    np.testing.assert_equal(
+        mesh.cell_data, {"medit:ref": [[4, 6], [5]], "sol1": [[0.5, 2.5], [1.5]]}
+    )
     oracles.assert_vtk_nodes_in_place(gmf.read_vtk(path), 2, 2)
     for suffix in ("", "b"):
         meshio.write(tmp_path / f"b.mesh{suffix}", mesh)
-        assert keyword_values(tmp_path / f"b.mesh{suffix}", tmp_path / f"b.sol{suffix}") == keyword_values(path)
+        assert keyword_values(
+            tmp_path / f"b.mesh{suffix}", tmp_path / f"b.sol{suffix}"
+        ) == keyword_values(path)
 
 
 def test_a_13_node_pyramid_gets_the_centre_of_its_base(tmp_path):
@@ -224,9 +269,13 @@ def test_a_13_node_pyramid_gets_the_centre_of_its_base(tmp_path):
 @pytest.mark.parametrize("shape", [s for s in SHAPES if s != "pyramid"])
 def test_vtk_lagrange_blocks_are_written(tmp_path, shape):
     grid = gmf.read_vtk(shuffled_element(tmp_path / "a.mesh", shape, 3))
-    name = {"line": "CURVE", "quad": "QUADRILATERAL", "tetra": "TETRAHEDRON"}.get(shape, shape.upper())
+    name = {"line": "CURVE", "quad": "QUADRILATERAL", "tetra": "TETRAHEDRON"}.get(
+        shape, shape.upper()
+    )
     points = curved(oracles.parametric(grid.GetCell(0)), 3)
-    meshio.write(tmp_path / "b.mesh", meshio.Mesh(points, [(f"VTK_LAGRANGE_{name}", [range(len(points))])]))
+    meshio.write(
+        tmp_path / "b.mesh", meshio.Mesh(points, [(f"VTK_LAGRANGE_{name}", [range(len(points))])])
+    )
     oracles.assert_vtk_nodes_in_place(gmf.read_vtk(tmp_path / "b.mesh"), 0, 3)
 
 

@@ -24,7 +24,11 @@ def uneven(shape, degree):
 def solution(path, shape, mesh_degree, degree, places, values, types="1 1"):
     name = "HOSolAt" + oracles.keyword(shape, mesh_degree, True)
     header = f"{types}\n{degree} {len(places)}"
-    return text_file(path, block(name + "NodesPositions", weighted(shape, places, 1)), block(name, [np.ravel(values)], header))
+    return text_file(
+        path,
+        block(name + "NodesPositions", weighted(shape, places, 1)),
+        block(name, [np.ravel(values)], header),
+    )
 
 
 @pytest.mark.parametrize("mesh_degree", [1, 2, 4])
@@ -39,7 +43,9 @@ def test_a_cubic_on_uneven_nodes_is_exact_in_vtk(tmp_path, shape, mesh_degree):
         position, value = oracles.evaluate(grid, 0, place, "sol1")
         assert value == pytest.approx(cubic(place[None])[0], abs=1e-10)
         np.testing.assert_allclose(position, curved([place], mesh_degree)[0], atol=1e-12)
-        np.testing.assert_allclose(oracles.evaluate(grid, 0, place, "sol2")[1], in_space(place[None])[0] ** 2, atol=1e-10)
+        np.testing.assert_allclose(
+            oracles.evaluate(grid, 0, place, "sol2")[1], in_space(place[None])[0] ** 2, atol=1e-10
+        )
     mesh = meshio.read(tmp_path / "a.mesh")
     np.testing.assert_array_equal(mesh.cell_data["sol1"][0], [cubic(places)])
     meshio.write(tmp_path / "b.meshb", mesh)
@@ -71,7 +77,14 @@ def test_indirect_values_show_their_jump_and_come_back(tmp_path):
     path = text_file(tmp_path / "a.mesh", SQUARE, dimension=2)
     links = block("ISolAtTriangles", [[1, 1, 2], [3, 3, 2]])
     names = "ReferenceStrings 1\n69 1 heat\n"
-    text_file(tmp_path / "a.sol", block("DSolAtVertices", [[1.0], [2.0], [7.0]], "1 1"), links, names, "Time 0.25 Iterations 9\n", dimension=2)
+    text_file(
+        tmp_path / "a.sol",
+        block("DSolAtVertices", [[1.0], [2.0], [7.0]], "1 1"),
+        links,
+        names,
+        "Time 0.25 Iterations 9\n",
+        dimension=2,
+    )
     grid = gmf.read_vtk(path)
     assert oracles.array(grid.GetPointData(), "heat").tolist() == [1, 1, 2, 7, 7, 2]
     assert oracles.array(grid.GetFieldData(), "TimeValue") == [0.25]
@@ -81,25 +94,40 @@ def test_indirect_values_show_their_jump_and_come_back(tmp_path):
     assert keyword_values(tmp_path / "b.sol") == keyword_values(tmp_path / "a.sol")
     mesh.cell_data["heat"][0][1, 0] = -4
     meshio.write(tmp_path / "c.mesh", mesh)
-    assert oracles.array(gmf.read_vtk(tmp_path / "c.mesh").GetPointData(), "heat").tolist() == [1, 1, 2, -4, 7, 2]
+    assert oracles.array(gmf.read_vtk(tmp_path / "c.mesh").GetPointData(), "heat").tolist() == [
+        1,
+        1,
+        2,
+        -4,
+        7,
+        2,
+    ]
 
 
 def test_other_cells_and_vertex_fields_live_beside_a_discontinuous_field(tmp_path):
     path = text_file(tmp_path / "a.mesh", SQUARE, elements("Edges", [[2, 3]]), dimension=2)
     nodal = block("HOSolAtTrianglesP1", [range(6), range(6, 12)], "1 1\n2 6")
-    text_file(tmp_path / "a.sol", block("SolAtVertices", [[0], [2], [2], [0]], "1 1"), nodal, dimension=2)
+    text_file(
+        tmp_path / "a.sol", block("SolAtVertices", [[0], [2], [2], [0]], "1 1"), nodal, dimension=2
+    )
     with pytest.warns(gmf.GmfWarning) as caught:
         grid = gmf.read_vtk(path)
     assert ["equispaced" in str(w.message) for w in caught] == [True, False]
     points = oracles.vtk_to_numpy(grid.GetPoints().GetData())
     np.testing.assert_allclose(oracles.array(grid.GetPointData(), "sol1"), 2 * points[:, 0])
-    np.testing.assert_array_equal(oracles.array(grid.GetPointData(), "sol1_cells"), [np.nan, np.nan, *range(12)])
+    np.testing.assert_array_equal(
+        oracles.array(grid.GetPointData(), "sol1_cells"), [np.nan, np.nan, *range(12)]
+    )
     assert oracles.cell_points(grid, 2).tolist() == [[1, 1, 0], [0, 1, 0]]
 
 
 def test_one_node_is_ordinary_cell_data_and_keeps_its_header(tmp_path):
     shuffled_element(tmp_path / "a.mesh", "triangle", 2)
-    text_file(tmp_path / "a.sol", block("HOSolAtTrianglesP2NodesPositions", [[0.5] * 3]), block("HOSolAtTrianglesP2", [[4.5]], "1 1\n0 1"))
+    text_file(
+        tmp_path / "a.sol",
+        block("HOSolAtTrianglesP2NodesPositions", [[0.5] * 3]),
+        block("HOSolAtTrianglesP2", [[4.5]], "1 1\n0 1"),
+    )
     mesh = meshio.read(tmp_path / "a.mesh")
     assert mesh.cell_data["sol1"][0].tolist() == [4.5]
     assert oracles.array(gmf.read_vtk(tmp_path / "a.mesh").GetCellData(), "sol1") == [4.5]
@@ -123,7 +151,9 @@ def test_positions_from_minus_one_to_one_are_recognised(tmp_path):
     solution(tmp_path / "a.sol", "quad", 1, 3, 2 * places - 1, cubic(places))
     with pytest.warns(gmf.GmfWarning, match="corners"):
         grid = gmf.read_vtk(tmp_path / "a.mesh")
-    assert oracles.evaluate(grid, 0, [0.3, 0.9], "sol1")[1] == pytest.approx(cubic(np.array([[0.3, 0.9]]))[0])
+    assert oracles.evaluate(grid, 0, [0.3, 0.9], "sol1")[1] == pytest.approx(
+        cubic(np.array([[0.3, 0.9]]))[0]
+    )
 
 
 def test_too_few_nodes_for_the_degree_cost_a_warning(tmp_path):
@@ -151,7 +181,10 @@ def test_a_derived_array_is_not_mistaken_for_a_tensor(tmp_path):
 def test_fields_on_different_nodes_are_moved_to_the_richer_ones(tmp_path):
     path = shuffled_element(tmp_path / "a.mesh", "triangle", 1)
     low, high = uneven("triangle", 1), uneven("triangle", 3)
-    files = [solution(tmp_path / "l.sol", "triangle", 1, 1, low, low[:, 1]), solution(tmp_path / "h.sol", "triangle", 1, 3, high, cubic(high))]
+    files = [
+        solution(tmp_path / "l.sol", "triangle", 1, 1, low, low[:, 1]),
+        solution(tmp_path / "h.sol", "triangle", 1, 3, high, cubic(high)),
+    ]
     with pytest.warns(gmf.GmfWarning, match="'sol1' moved"):
         gmf.write(tmp_path / "b.mesh", gmf.read(path, files))
     np.testing.assert_allclose(gmf.read(tmp_path / "b.mesh").cell_data["sol1"][0][0], high[:, 1])

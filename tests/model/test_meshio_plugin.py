@@ -5,7 +5,16 @@ import meshio
 import numpy as np
 import oracles
 import pytest
-from support import CUBE, assert_same_mesh, block, box_of_tetrahedra, collected, keyword_values, tetrahedron, text_file
+from support import (
+    CUBE,
+    assert_same_mesh,
+    block,
+    box_of_tetrahedra,
+    collected,
+    keyword_values,
+    tetrahedron,
+    text_file,
+)
 
 import meshio_gmf as gmf
 
@@ -48,21 +57,37 @@ def test_the_four_field_types(tmp_path, dimension, in_file, in_meshio, in_vtk):
     vector, matrix = [*range(1, dimension + 1)], [*range(dimension**2)]
     path = text_file(tmp_path / "a.mesh", block("Vertices", [[*vector, 0]]), dimension=dimension)
     names = "ReferenceStrings 4\n62 1 p\n62 2 flow speed\n62 3 metric\n62 4 F\n"
-    text_file(tmp_path / "a.sol", block("SolAtVertices", [[9, *vector, *in_file, *matrix]], "4 1 2 3 4"), names, dimension=dimension)
+    text_file(
+        tmp_path / "a.sol",
+        block("SolAtVertices", [[9, *vector, *in_file, *matrix]], "4 1 2 3 4"),
+        names,
+        dimension=dimension,
+    )
     mesh = meshio.read(path)
-    np.testing.assert_equal(mesh.point_data, {"medit:ref": [0], "p": [9], "flow speed": [vector], "metric": [in_meshio], "F": [matrix]})
+    np.testing.assert_equal(
+        mesh.point_data,
+        {"medit:ref": [0], "p": [9], "flow speed": [vector], "metric": [in_meshio], "F": [matrix]},
+    )
     grid = gmf.read_vtk(path)
     assert oracles.array(grid.GetPointData(), "metric").tolist() == [in_vtk]
     assert oracles.array(grid.GetPointData(), "flow speed").tolist() == [[*vector, 0][:3]]
     gmf.write_vtk(tmp_path / "c.meshb", grid)
     mesh.info = None
     meshio.write(tmp_path / "b.meshb", mesh)
-    assert keyword_values(tmp_path / "b.solb") == keyword_values(tmp_path / "c.solb") == keyword_values(tmp_path / "a.sol")
+    assert (
+        keyword_values(tmp_path / "b.solb")
+        == keyword_values(tmp_path / "c.solb")
+        == keyword_values(tmp_path / "a.sol")
+    )
 
 
 def test_cell_fields_are_nan_where_absent_and_default_names_are_not_written(tmp_path):
     path = tetrahedron(tmp_path / "a.mesh")
-    text_file(tmp_path / "a.sol", block("SolAtTriangles", [[1, 2, 3], [4, 5, 6]], "1 2"), block("SolAtTetrahedra", [[7]], "1 1"))
+    text_file(
+        tmp_path / "a.sol",
+        block("SolAtTriangles", [[1, 2, 3], [4, 5, 6]], "1 2"),
+        block("SolAtTetrahedra", [[7]], "1 1"),
+    )
     mesh = meshio.read(path)
     np.testing.assert_equal(mesh.cell_data["sol1"], [[[1, 2, 3], [4, 5, 6]], [[np.nan] * 3]])
     np.testing.assert_equal(mesh.cell_data["sol2"], [[np.nan] * 2, [7]])
@@ -72,24 +97,43 @@ def test_cell_fields_are_nan_where_absent_and_default_names_are_not_written(tmp_
 
 def test_field_types_and_odd_shapes(tmp_path):
     full = np.tile([[1.0, 2.0], [2.0, 3.0]], (8, 1, 1))
-    data = {"u": CUBE * [1, 1, 0], "S": full, "five": np.ones((8, 5)), "on": CUBE[:, 0] > 0, "label": np.array(["a"] * 8)}
+    data = {
+        "u": CUBE * [1, 1, 0],
+        "S": full,
+        "five": np.ones((8, 5)),
+        "on": CUBE[:, 0] > 0,
+        "label": np.array(["a"] * 8),
+    }
     with collected() as messages:
-        gmf.write(tmp_path / "a.mesh", meshio.Mesh(CUBE[:, :2], [], data), field_types={"u": "vector", "S": "symmetric"})
+        gmf.write(
+            tmp_path / "a.mesh",
+            meshio.Mesh(CUBE[:, :2], [], data),
+            field_types={"u": "vector", "S": "symmetric"},
+        )
     assert len(messages) == 2 and "'label'" in messages[0] and "'five'" in messages[1]
     rows, _, _, types, _ = keyword_values(tmp_path / "a.sol")["SolAtVertices"]
     assert (types, rows[2][:5]) == ((2, 3, 1, 1, 1, 1, 1), [1, 1, 1, 2, 3])
     with pytest.raises(gmf.GmfError, match="cannot be a matrix"):
-        gmf.write(tmp_path / "a.mesh", meshio.Mesh(CUBE, [], {"u": CUBE}), field_types={"u": "matrix"})
+        gmf.write(
+            tmp_path / "a.mesh", meshio.Mesh(CUBE, [], {"u": CUBE}), field_types={"u": "matrix"}
+        )
 
 
 def test_ref_names_the_references_and_bookkeeping_is_no_field(tmp_path):
     mesh = box_of_tetrahedra(1)
     refs = mesh.cell_data.pop("medit:ref")
-    mesh.cell_data = {name: [r + k for r in refs] for k, name in enumerate(["vtkOriginalCellIds", "gmsh:geometrical", "gmsh:physical", "vtkGhostType"])}
+    mesh.cell_data = {
+        name: [r + k for r in refs]
+        for k, name in enumerate(
+            ["vtkOriginalCellIds", "gmsh:geometrical", "gmsh:physical", "vtkGhostType"]
+        )
+    }
     mesh.point_data = {"gmsh:dim_tags": np.ones((8, 2), int), "vtkOriginalPointIds": np.arange(8)}
     for ref, shift in ((None, 2), ("gmsh:geometrical", 1)):
         gmf.write(tmp_path / "a.meshb", mesh, ref=ref)
-        np.testing.assert_equal(meshio.read(tmp_path / "a.meshb").cell_data, {"medit:ref": [r + shift for r in refs]})
+        np.testing.assert_equal(
+            meshio.read(tmp_path / "a.meshb").cell_data, {"medit:ref": [r + shift for r in refs]}
+        )
     assert [path.name for path in tmp_path.iterdir()] == ["a.meshb"]
     with pytest.raises(gmf.GmfError, match="no array 'nope'"):
         gmf.write(tmp_path / "a.meshb", mesh, ref="nope")
@@ -119,7 +163,9 @@ def test_a_solution_that_does_not_fit(tmp_path):
 
 def test_a_solution_finds_its_mesh_or_says_where_it_looked(tmp_path):
     solution = scalars(tmp_path / "run.007.solb", [3] * 4)
-    with pytest.raises(gmf.GmfError, match=r"tried .*run\.007\.meshb, .*run\.007\.mesh, .*run\.meshb"):
+    with pytest.raises(
+        gmf.GmfError, match=r"tried .*run\.007\.meshb, .*run\.007\.mesh, .*run\.meshb"
+    ):
         meshio.read(solution)
     tetrahedron(tmp_path / "run.2.mesh")
     with pytest.warns(gmf.GmfWarning, match=r"using .*run\.2\.mesh"):
@@ -140,12 +186,19 @@ def test_where_the_fields_go(tmp_path):
     meshio.write(tmp_path / "only.solb", mesh)
     gmf.write(tmp_path / "bare.mesh", mesh, solution=False)
     gmf.write(tmp_path / "apart.meshb", mesh, solution=tmp_path / "size.sol")
-    assert sorted(p.name for p in tmp_path.iterdir()) == ["apart.meshb", "bare.mesh", "only.solb", "size.sol"]
+    assert sorted(p.name for p in tmp_path.iterdir()) == [
+        "apart.meshb",
+        "bare.mesh",
+        "only.solb",
+        "size.sol",
+    ]
     assert keyword_values(tmp_path / "only.solb") == keyword_values(tmp_path / "size.sol")
     assert (tmp_path / "size.sol").read_bytes().startswith(b"MeshVersionFormatted")
 
 
-@pytest.mark.parametrize(("buffer", "binary"), [(io.BytesIO, True), (io.BytesIO, None), (io.StringIO, None)])
+@pytest.mark.parametrize(
+    ("buffer", "binary"), [(io.BytesIO, True), (io.BytesIO, None), (io.StringIO, None)]
+)
 def test_buffers_hold_the_fields_too(tmp_path, buffer, binary):
     mesh = meshio.read(tetrahedron(tmp_path / "a.mesh"))
     mesh.point_data["température"] = np.arange(4.0)
@@ -156,7 +209,9 @@ def test_buffers_hold_the_fields_too(tmp_path, buffer, binary):
 
 
 def test_the_version_rises_only_when_the_data_needs_it(tmp_path):
-    mesh = meshio.Mesh(CUBE, [("line", np.array([[0, 1]], np.int64))], cell_data={"ref": [[2**31 - 1]]})
+    mesh = meshio.Mesh(
+        CUBE, [("line", np.array([[0, 1]], np.int64))], cell_data={"ref": [[2**31 - 1]]}
+    )
     for reference, version in ((2**31 - 1, 2), (2**31, 4)):
         mesh.cell_data["ref"][0][0] = reference
         meshio.write(tmp_path / "a.meshb", mesh)

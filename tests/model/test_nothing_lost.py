@@ -4,7 +4,16 @@ import pickle
 import meshio
 import numpy as np
 import pytest
-from support import CUBE, binary_file, binary_vertices, block, collected, ints, keyword_values, tetrahedron
+from support import (
+    CUBE,
+    binary_file,
+    binary_vertices,
+    block,
+    collected,
+    ints,
+    keyword_values,
+    tetrahedron,
+)
 
 import meshio_gmf as gmf
 
@@ -21,7 +30,9 @@ MARKS = (
     + block("Tangents", [[0, 1, 0]])
     + block("TangentAtVertices", [[1, 1]])
 )
-GROUPS = "IRefGroups 2\nouter wall 4 6 3\nfluid 9 8 1\n" + block("DRefGroups", [[6, 5, 4], [6, 6, 4], [6, 99, 4], [8, 7, 9]])
+GROUPS = "IRefGroups 2\nouter wall 4 6 3\nfluid 9 8 1\n" + block(
+    "DRefGroups", [[6, 5, 4], [6, 6, 4], [6, 99, 4], [8, 7, 9]]
+)
 CARRIED = (
     block("PeriodicVertices", [[1, 2]])
     + block("TrianglesGID", [[5, 1, 1], [6, 1, 2]])
@@ -44,7 +55,13 @@ def test_an_unchanged_mesh_keeps_every_keyword(tmp_path, extra, name):
 
 def test_marks_are_arrays_and_edits_are_written(tmp_path):
     mesh = meshio.read(tetrahedron(tmp_path / "a.mesh", MARKS))
-    assert list(mesh.point_data) == ["medit:ref", "gmf:corner", "gmf:required", "gmf:normal", "gmf:tangent"]
+    assert list(mesh.point_data) == [
+        "medit:ref",
+        "gmf:corner",
+        "gmf:required",
+        "gmf:normal",
+        "gmf:tangent",
+    ]
     assert mesh.point_data["gmf:corner"].tolist() == [1, 0, 1, 0]
     np.testing.assert_equal(mesh.cell_data["gmf:ridge"], [[0, 0], [0], [0, 1]])
     np.testing.assert_equal(mesh.cell_data["gmf:required"], [[1, 0], [1], [0, 0]])
@@ -75,7 +92,10 @@ def test_groups_are_sets_and_back(tmp_path):
     mesh.cell_sets["inlet"] = [np.array([1]), None]
     mesh.point_sets["tip"] = np.array([3])
     values = rewritten(tmp_path, mesh)
-    assert values["IRefGroups"][:2] == ([[1, 6, 2], [2, 8, 1], [3, 6, 1], [4, 4, 1]], ["outer wall", "fluid", "inlet", "tip"])
+    assert values["IRefGroups"][:2] == (
+        [[1, 6, 2], [2, 8, 1], [3, 6, 1], [4, 4, 1]],
+        ["outer wall", "fluid", "inlet", "tip"],
+    )
     assert values["DRefGroups"][0][3:] == [[6, 6, 3], [4, 4, 4]]
     mesh.cell_data["medit:ref"][0][:] = 5
     with pytest.warns(gmf.GmfWarning, match="left out the set 'inlet'"):
@@ -84,13 +104,18 @@ def test_groups_are_sets_and_back(tmp_path):
 
 def test_sets_become_references_where_there_are_none(tmp_path):
     sets = {"a": [np.array([0, 1])], "b": [np.array([1, 2])]}
-    meshio.write(tmp_path / "a.meshb", meshio.Mesh(CUBE, [("line", [[0, 1], [1, 2], [2, 3], [3, 0]])], cell_sets=sets))
+    meshio.write(
+        tmp_path / "a.meshb",
+        meshio.Mesh(CUBE, [("line", [[0, 1], [1, 2], [2, 3], [3, 0]])], cell_sets=sets),
+    )
     back = meshio.read(tmp_path / "a.meshb")
     np.testing.assert_equal(back.cell_sets, sets)
     assert sorted(back.cell_data["medit:ref"][0]) == [0, 1, 2, 3]
 
 
-@pytest.mark.parametrize(("edit", "stale"), [("points", "PeriodicVertices"), ("cells", "TrianglesGID")])
+@pytest.mark.parametrize(
+    ("edit", "stale"), [("points", "PeriodicVertices"), ("cells", "TrianglesGID")]
+)
 def test_a_stale_block_is_left_out_and_named(tmp_path, edit, stale):
     path = tetrahedron(tmp_path / "a.mesh", CARRIED)
     mesh = meshio.read(path)

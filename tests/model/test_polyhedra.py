@@ -2,7 +2,16 @@ import meshio
 import numpy as np
 import oracles
 import pytest
-from support import CUBE, CUBE_FACES, block, elements, keyword_values, polyhedron_volume, text_file, vertices
+from support import (
+    CUBE,
+    CUBE_FACES,
+    block,
+    elements,
+    keyword_values,
+    polyhedron_volume,
+    text_file,
+    vertices,
+)
 
 import meshio_gmf as gmf
 
@@ -14,14 +23,22 @@ SIGNED = [[1, 2, 3, 4, 5, 6], [-2, 7, 8, 9, 10]]
 
 def lists(headers, entries, items, refs, shift=0):
     starts = np.cumsum([1] + [len(item) for item in items[:-1]])
-    return block(headers, np.column_stack([starts, refs])) + block(entries, [[v + shift] for item in items for v in item])
+    return block(headers, np.column_stack([starts, refs])) + block(
+        entries, [[v + shift] for item in items for v in item]
+    )
 
 
 def house(path, signed=SIGNED, faces=FACES, *more):
     return text_file(
         path,
         vertices(POINTS),
-        lists("BoundaryPolygonHeaders", "BoundaryPolygonVertices", [FACES[0], FACES[6], FACES[2]], [4, 5, 6], 1),
+        lists(
+            "BoundaryPolygonHeaders",
+            "BoundaryPolygonVertices",
+            [FACES[0], FACES[6], FACES[2]],
+            [4, 5, 6],
+            1,
+        ),
         lists("InnerPolygonHeaders", "InnerPolygonVertices", faces, range(len(faces)), 1),
         lists("PolyhedraHeaders", "PolyhedraFaces", signed, [11, 12]),
         *more,
@@ -29,19 +46,36 @@ def house(path, signed=SIGNED, faces=FACES, *more):
 
 
 def volumes(mesh):
-    return [polyhedron_volume(mesh.points, c) for b in mesh.cells if b.type.startswith("polyh") for c in b.data]
+    return [
+        polyhedron_volume(mesh.points, c)
+        for b in mesh.cells
+        if b.type.startswith("polyh")
+        for c in b.data
+    ]
 
 
 def test_signed_faces_fields_and_ordinary_cells_come_and_go(tmp_path):
     path = house(tmp_path / "a.mesh", SIGNED, FACES, elements("Tetrahedra", [[0, 1, 3, 4]]))
-    text_file(tmp_path / "a.sol", block("SolAtPolyhedra", [[1.5], [2.5]], "1 1"), block("SolAtBoundaryPolygons", [[7.0], [8.0], [9.0]], "1 1"))
+    text_file(
+        tmp_path / "a.sol",
+        block("SolAtPolyhedra", [[1.5], [2.5]], "1 1"),
+        block("SolAtBoundaryPolygons", [[7.0], [8.0], [9.0]], "1 1"),
+    )
     mesh = meshio.read(path)
-    assert [c.type for c in mesh.cells] == ["polygon", "polygon", "polyhedron5", "polyhedron8", "tetra"]
+    assert [c.type for c in mesh.cells] == [
+        "polygon",
+        "polygon",
+        "polyhedron5",
+        "polyhedron8",
+        "tetra",
+    ]
     assert volumes(mesh) == pytest.approx([0.5, 1])
     np.testing.assert_equal(mesh.cell_data["sol1"], [[8], [7, 9], [2.5], [1.5], [np.nan]])
     np.testing.assert_equal(mesh.cell_data["medit:ref"], [[5], [4, 6], [12], [11], [1]])
     meshio.write(tmp_path / "b.meshb", mesh)
-    assert keyword_values(tmp_path / "b.meshb", tmp_path / "b.solb") == keyword_values(path, tmp_path / "a.sol")
+    assert keyword_values(tmp_path / "b.meshb", tmp_path / "b.solb") == keyword_values(
+        path, tmp_path / "a.sol"
+    )
     grid = gmf.read_vtk(path)
     assert oracles.sizes(grid) == pytest.approx([0, 0, 0, 1, 0.5, 1 / 6])
     gmf.write_vtk(tmp_path / "c.meshb", grid)
@@ -58,7 +92,9 @@ def test_a_shared_face_is_stored_once(tmp_path):
     assert len(values["InnerPolygonHeaders"][0]) == 10
 
 
-@pytest.mark.parametrize("signed", [[[-f for f in cell] for cell in SIGNED], [[abs(f) for f in cell] for cell in SIGNED]])
+@pytest.mark.parametrize(
+    "signed", [[[-f for f in cell] for cell in SIGNED], [[abs(f) for f in cell] for cell in SIGNED]]
+)
 def test_inward_or_unsigned_faces_are_turned_outward(tmp_path, signed):
     with pytest.warns(gmf.GmfWarning, match="outward"):
         assert volumes(meshio.read(house(tmp_path / "a.mesh", signed))) == pytest.approx([0.5, 1])
@@ -77,7 +113,12 @@ def test_an_open_polyhedron_costs_a_warning(tmp_path):
 @pytest.mark.parametrize("count", ["", "6\n"])
 def test_the_old_keywords_are_read(tmp_path, count):
     polygons = "".join(f"{a} {b} {c} {d} 0 0 0 0 3\n" for a, b, c, d in CUBE_FACES + 1)
-    path = text_file(tmp_path / "a.mesh", vertices(CUBE), f"Polygons\n{count}{polygons}", block("Polyhedra", [[*range(1, 7), *[0] * 26, 9]]))
+    path = text_file(
+        tmp_path / "a.mesh",
+        vertices(CUBE),
+        f"Polygons\n{count}{polygons}",
+        block("Polyhedra", [[*range(1, 7), *[0] * 26, 9]]),
+    )
     mesh = meshio.read(path)
     assert volumes(mesh) == pytest.approx([1])
     np.testing.assert_equal(mesh.cell_data["medit:ref"], [[3] * 6, [9]])

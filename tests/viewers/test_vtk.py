@@ -7,7 +7,19 @@ import numpy as np
 import oracles
 import pytest
 import vtk
-from support import CUBE, DATA, assert_same_mesh, block, box_of_tetrahedra, collected, elements, polyhedron_volume, tetrahedron, text_file, vertices
+from support import (
+    CUBE,
+    DATA,
+    assert_same_mesh,
+    block,
+    box_of_tetrahedra,
+    collected,
+    elements,
+    polyhedron_volume,
+    tetrahedron,
+    text_file,
+    vertices,
+)
 
 import meshio_gmf as gmf
 from meshio_gmf.codec.source import Source
@@ -60,17 +72,31 @@ def test_only_what_is_selected_is_read(tmp_path, bytes_read):
     reader.UpdateInformation()
     reader.GetFieldSelection().DisableArray("p")
     grid = output(reader)
-    assert (grid.GetNumberOfCells(), grid.GetNumberOfPoints(), grid.GetPointData().HasArray("p")) == (800, 441, 0)
-    assert bytes_read["a.meshb"] < 48_000 * 20 / 3 and bytes_read["a.solb"] < 1000
+    assert (
+        grid.GetNumberOfCells(),
+        grid.GetNumberOfPoints(),
+        grid.GetPointData().HasArray("p"),
+    ) == (800, 441, 0)
+    assert bytes_read["a.meshb"] < 48_000 * 20 / 3 and bytes_read.get("a.solb", 0) < 1000
     reader.GetFieldSelection().EnableArray("p")
     grid = output(reader)
-    np.testing.assert_array_equal(oracles.array(grid.GetPointData(), "p"), oracles.vtk_to_numpy(grid.GetPoints().GetData())[:, 0])
+    np.testing.assert_array_equal(
+        oracles.array(grid.GetPointData(), "p"),
+        oracles.vtk_to_numpy(grid.GetPoints().GetData())[:, 0],
+    )
 
 
 def extra_vertices(path):
     places = oracles.parametric(vtk.vtkQuadraticQuad())
     rows = block("ExtraVerticesAtQuadrilaterals", [[k, 4, 5, 6, 7, 8] for k in (5, 2)])
-    return text_file(path, vertices(oracles.curved(places, 2)), elements("Quadrilaterals", [range(4)] * 5), rows, block("SolAtQuadrilaterals", np.arange(5.0)[:, None], "1 1"), "RequiredQuadrilaterals 2 2 3\nCorners 1 6\n")
+    return text_file(
+        path,
+        vertices(oracles.curved(places, 2)),
+        elements("Quadrilaterals", [range(4)] * 5),
+        rows,
+        block("SolAtQuadrilaterals", np.arange(5.0)[:, None], "1 1"),
+        "RequiredQuadrilaterals 2 2 3\nCorners 1 6\n",
+    )
 
 
 @pytest.mark.parametrize("pieces", [2, 3, 50])
@@ -80,9 +106,18 @@ def test_pieces_add_up_to_the_whole(tmp_path, name, pieces):
 
     def described(grid):
         for index in range(grid.GetNumberOfCells()):
-            ids = [grid.GetCell(index).GetPointId(n) for n in range(grid.GetCell(index).GetNumberOfPoints())]
-            data = [(d, rows) for d, rows in ((grid.GetCellData(), index), (grid.GetPointData(), ids))]
-            arrays = {d.GetArrayName(k): oracles.array(d, k)[rows].tolist() for d, rows in data for k in range(d.GetNumberOfArrays())}
+            ids = [
+                grid.GetCell(index).GetPointId(n)
+                for n in range(grid.GetCell(index).GetNumberOfPoints())
+            ]
+            data = [
+                (d, rows) for d, rows in ((grid.GetCellData(), index), (grid.GetPointData(), ids))
+            ]
+            arrays = {
+                d.GetArrayName(k): oracles.array(d, k)[rows].tolist()
+                for d, rows in data
+                for k in range(d.GetNumberOfArrays())
+            }
             arrays.pop("GlobalPointIds", None)
             yield repr((oracles.cell_points(grid, index).tolist(), sorted(arrays.items())))
 
@@ -138,7 +173,9 @@ def test_lists_and_one_mesh_a_step(tmp_path):
         path = tetrahedron(tmp_path / f"my wing.{step}.mesh")
         path.write_text(path.read_text().replace("1.5", str(step)))
     step_files(tmp_path, ["u 0.sol", "u 1.sol"], [0.5, 0.75])
-    (tmp_path / "vizir.movie").write_text("my wing.1.mesh\tu 0.sol a.jpg\r\n/moved/my wing.2.mesh u 1.sol\n")
+    (tmp_path / "vizir.movie").write_text(
+        "my wing.1.mesh\tu 0.sol a.jpg\r\n/moved/my wing.2.mesh u 1.sol\n"
+    )
     (tmp_path / "run.sols").write_text("u 0.sol\n\nu 1.sol\n")
     movie, listed = reader_of(tmp_path / "vizir.movie"), reader_of(tmp_path / "run.sols")
     listed.SetMeshFile(tmp_path / "my wing.2.mesh")
@@ -161,7 +198,11 @@ def test_blocks_by_reference_have_group_names_and_save_as_one_mesh(tmp_path):
     reader.SetSplitByReference(True)
     for pieces in (2, 1):
         blocks = output(reader, None, 0, pieces)
-        assert [blocks.GetMetaData(i).Get(blocks.NAME()) for i in range(3)] == ["Volumes 1", "Volumes 2", "floor (Surfaces 7)"]
+        assert [blocks.GetMetaData(i).Get(blocks.NAME()) for i in range(3)] == [
+            "Volumes 1",
+            "Volumes 2",
+            "floor (Surfaces 7)",
+        ]
     gmf.write_vtk(tmp_path / "b.meshb", blocks)
     back = gmf.read(tmp_path / "b.meshb")
     np.testing.assert_equal((back.points, back.point_data["x"]), (mesh.points, mesh.points[:, 0]))
@@ -174,10 +215,16 @@ def test_progress_and_errors(tmp_path):
     output(reader)
     assert "Reading TrianglesP3" in fractions
     (tmp_path / "a.mesh").write_text("MFEM mesh v1.0\n")
-    assert (reader.CanReadFile(tmp_path / "a.mesh"), reader.CanReadFile(DATA / "sphere.solb")) == (0, 1)
+    assert (reader.CanReadFile(tmp_path / "a.mesh"), reader.CanReadFile(DATA / "sphere.solb")) == (
+        0,
+        1,
+    )
     reader.SetFileName(tmp_path / "a.mesh")
     reader.Update()
-    assert "MFEM" in reader.GetErrorMessage() and reader.GetOutputDataObject(0).GetNumberOfPoints() == 0
+    assert (
+        "MFEM" in reader.GetErrorMessage()
+        and reader.GetOutputDataObject(0).GetNumberOfPoints() == 0
+    )
 
 
 def produced(source):
@@ -188,7 +235,9 @@ def produced(source):
 def test_images_strips_and_lines_are_written(tmp_path):
     gmf.write_vtk(tmp_path / "image.meshb", produced(vtk.vtkRTAnalyticSource()))
     grid = gmf.read_vtk(tmp_path / "image.meshb")
-    assert oracles.sizes(grid) == pytest.approx(np.ones(8000)) and grid.GetPointData().HasArray("RTData")
+    assert oracles.sizes(grid) == pytest.approx(np.ones(8000)) and grid.GetPointData().HasArray(
+        "RTData"
+    )
     triangles, strips = vtk.vtkTriangleFilter(), vtk.vtkStripper()
     triangles.SetInputData(produced(vtk.vtkSphereSource()))
     strips.SetInputData(produced(triangles))
@@ -198,12 +247,16 @@ def test_images_strips_and_lines_are_written(tmp_path):
     line = vtk.vtkLineSource()
     line.SetResolution(4)
     gmf.write_vtk(tmp_path / "line.mesh", produced(line), dimension=2)
-    assert oracles.sizes(gmf.read_vtk(tmp_path / "line.mesh"), "Length") == pytest.approx([0.25] * 4)
+    assert oracles.sizes(gmf.read_vtk(tmp_path / "line.mesh"), "Length") == pytest.approx(
+        [0.25] * 4
+    )
     with pytest.raises(gmf.GmfError, match="z = 0"):
         gmf.write_vtk(tmp_path / "flat.mesh", produced(strips), dimension=2)
 
 
-@pytest.mark.parametrize("cell_type", [10, 12, 13, 14, 15, 16, 24, 25, 26, 27, 29, 32, 37, 42, 71, 72, 73, 78, 79, 80])
+@pytest.mark.parametrize(
+    "cell_type", [10, 12, 13, 14, 15, 16, 24, 25, 26, 27, 29, 32, 37, 42, 71, 72, 73, 78, 79, 80]
+)
 def test_vtks_own_volume_cells_keep_their_volume(tmp_path, cell_type):
     source = vtk.vtkCellTypeSource()
     source.SetCellType(cell_type)
@@ -213,7 +266,9 @@ def test_vtks_own_volume_cells_keep_their_volume(tmp_path, cell_type):
         gmf.write_vtk(tmp_path / "a.meshb", produced(source))
         volumes = oracles.sizes(gmf.read_vtk(tmp_path / "a.meshb"))
         mesh = gmf.read(tmp_path / "a.meshb")
-    assert volumes.min() > 0 and volumes.sum() == pytest.approx(abs(oracles.sizes(source.GetOutput()).sum()), rel=1e-5)
+    assert volumes.min() > 0 and volumes.sum() == pytest.approx(
+        abs(oracles.sizes(source.GetOutput()).sum()), rel=1e-5
+    )
     if mesh.cells[0].type.startswith("polyh"):
         assert polyhedron_volume(mesh.points, mesh.cells[0].data[0]) > 0
 
@@ -227,7 +282,11 @@ def test_plain_blocks_become_references_and_share_their_points(tmp_path):
         blocks.GetMetaData(index).Set(blocks.NAME(), name)
     gmf.write_vtk(tmp_path / "a.mesh", blocks)
     mesh = gmf.read(tmp_path / "a.mesh")
-    assert (len(mesh.points), mesh.cell_data["medit:ref"][0].tolist(), list(mesh.cell_sets)) == (12, [1, 2], ["left", "right"])
+    assert (len(mesh.points), mesh.cell_data["medit:ref"][0].tolist(), list(mesh.cell_sets)) == (
+        12,
+        [1, 2],
+        ["left", "right"],
+    )
 
 
 def test_the_writer_algorithm(tmp_path):
@@ -246,10 +305,21 @@ def test_pyvista_gets_the_curved_grid():
     np.testing.assert_array_equal(grid["height"], grid.points[:, 2])
 
 
-@pytest.mark.parametrize(("absent", "call", "other"), [("meshio", "read_vtk(path).GetNumberOfCells()", "read"), ("vtkmodules", "read(path).cells[0].data.shape[0]", "read_vtk")])
+@pytest.mark.parametrize(
+    ("absent", "call", "other"),
+    [
+        ("meshio", "read_vtk(path).GetNumberOfCells()", "read"),
+        ("vtkmodules", "read(path).cells[0].data.shape[0]", "read_vtk"),
+    ],
+)
 def test_each_bridge_works_without_the_other_library(absent, call, other):
-    script = f"import sys; sys.modules[{absent!r}] = None; import meshio_gmf as g; path = sys.argv[1]; print(g.{call}); g.{other}(path)"
-    run = subprocess.run([sys.executable, "-c", script, DATA / "sphere.meshb"], capture_output=True, text=True)
+    script = (
+        f"import sys; sys.modules[{absent!r}] = None; import meshio_gmf as g; path = sys.argv[1]; "
+        f"print(g.{call}); g.{other}(path)"
+    )
+    run = subprocess.run(
+        [sys.executable, "-c", script, DATA / "sphere.meshb"], capture_output=True, text=True
+    )
     assert run.stdout == "32\n" and "pip install" in run.stderr.splitlines()[-1]
 
 

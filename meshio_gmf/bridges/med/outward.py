@@ -18,7 +18,7 @@ from ...model.families import to_families
 from ...model.fitting import Names, with_kinds, with_names
 from ...model.mesh import REF, Cells, Field, Mesh, by_kind, free_name
 from ...model.reshaping import field_interpolant
-from .cell_types import TYPES, ids, reals, reference_corners
+from .cell_types import TYPES, as_numpy, ids, reals, reference_corners
 
 _NAMES = Names(r"[\x00-\x1f/]|^ | $", 64)
 Levels = dict[int, list[Cells]]
@@ -162,11 +162,14 @@ def _localization(cells: Cells, name: str, label: str) -> tuple[Any, ...]:
     assert sampling is not None
     cell_type = TYPES[kind.name]
     reference = mc.MEDCouplingGaussLocalization.GetDefaultReferenceCoordinatesOf(cell_type)
-    coordinates = np.array(reference.getValues())
-    corners, linear = reference_corners(kind, coordinates), lagrange(kind.shape, 1)
+    corners, linear = reference_corners(kind, as_numpy(reference)), lagrange(kind.shape, 1)
+    # Only its corners can be trusted: TRI6 has a node misplaced, and PENTA15, PENTA18 and HEXA20
+    # list their edges in another order than MED's cells do.
+    corners = linear.positions if kind.name == "triangle6" else corners
+    coordinates = evaluation(linear, np.array(med_order(kind)) / kind.degree) @ corners
     interpolant = field_interpolant(cells, name, label)
     points, weights = quadrature(kind.shape, interpolant.degree // 2 + 2)
     edges = evaluation(linear, np.eye(cells.dimension)) @ corners - corners[0]
     weights = weights @ interpolant.at(points) * abs(np.linalg.det(edges))
     places = evaluation(linear, sampling.positions) @ corners
-    return cell_type, coordinates.tolist(), places.reshape(-1).tolist(), weights.tolist()
+    return cell_type, coordinates.ravel().tolist(), places.ravel().tolist(), weights.tolist()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from xml.sax.saxutils import escape
 
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
@@ -36,6 +37,10 @@ def _errors_raised(label: str) -> Iterator[None]:
 def write_vtu(path: str, mesh: Mesh, binary: bool, label: str) -> None:
     grid = grid_of(mesh)
     grid.GetFieldData().Initialize()
+    for arrays in (grid.GetPointData(), grid.GetCellData()):
+        for array in map(arrays.GetArray, range(arrays.GetNumberOfArrays())):
+            # VTK puts names into XML as they are.
+            array.SetName(escape(array.GetName(), {'"': "&quot;"}))
     writer = vtkXMLUnstructuredGridWriter()
     writer.SetFileName(path)
     writer.SetInputData(grid)
