@@ -35,7 +35,8 @@ def test_volumes_are_positive_and_nodes_in_place(tmp_path, road, shape, degree):
     x, y, z = grid.getCoords().toNumPyArray().T
     y = y - 0.15 * z**degree
     straight = np.column_stack([x - 0.1 * (y + z) ** degree, y, z])
-    for part in (grid.explode3DMeshTo1D()[0], grid.buildDescendingConnectivity()[0]):
+    faces = grid.buildDescendingConnectivity()[0]
+    for part in (faces, faces.buildDescendingConnectivity()[0]):
         for nodes in map(part.getNodeIdsOfCell, range(part.getNumberOfCells())):
             if degree == 2 and len(nodes) in (3, 9):
                 np.testing.assert_allclose(straight[nodes[-1]], straight[nodes].mean(0), atol=1e-9)
