@@ -3,32 +3,35 @@ import os
 from pathlib import Path
 
 import pytest
-from support import unavailable
+from support import ROOT, library, unavailable
+
+
+def corpus_listing():
+    """Of a folder of other programs' files; see docs/development.md."""
+    named = os.environ.get("GMF_CORPUS")
+    found = (
+        Path(named).glob("expected.json") if named else ROOT.parent.glob("*/corpus/expected.json")
+    )
+    return next(found, None)
 
 
 @pytest.fixture(scope="session")
 def corpus():
-    """A folder of other programs' files with an expected.json; see docs/development.md."""
-    folder = Path(os.environ.get("GMF_CORPUS") or "/nonexistent")
-    if not (folder / "expected.json").is_file():
-        pytest.skip("set GMF_CORPUS to run this test")
-    return folder.resolve()
+    return (corpus_listing() or unavailable("the corpus (GMF_CORPUS)")).parent.resolve()
 
 
 def pytest_generate_tests(metafunc):
     for argument in {"corpus_entry", "corpus_mesh"}.intersection(metafunc.fixturenames):
-        listing = Path(os.environ.get("GMF_CORPUS") or "/nonexistent") / "expected.json"
-        entries = json.loads(listing.read_text()) if listing.is_file() else {}
+        # With no corpus, one case stays to say so.
+        listing = corpus_listing()
+        entries = json.loads(listing.read_text()) if listing else {"none": {"points": 1}}
         chosen = {n: e for n, e in entries.items() if e["points"] or argument == "corpus_entry"}
         metafunc.parametrize(argument, chosen.items(), ids=list(chosen))
 
 
 @pytest.fixture
 def gmsh():
-    try:
-        import gmsh
-    except (ImportError, OSError):
-        unavailable("gmsh")
+    gmsh = library("gmsh")
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     gmsh.option.setNumber("General.Terminal", 0)
     yield gmsh
@@ -37,8 +40,4 @@ def gmsh():
 
 @pytest.fixture
 def pymeshb():
-    try:
-        import pymeshb
-    except ImportError:
-        unavailable("pymeshb")
-    return pymeshb
+    return library("pymeshb")

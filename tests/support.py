@@ -1,6 +1,7 @@
 """Helpers that build files and meshes without the code under test."""
 
 import contextlib
+import importlib
 import os
 import shutil
 import struct
@@ -45,7 +46,16 @@ CUBE_FACES = np.array(
 
 def unavailable(what):
     """A missing program skips a test on a laptop, but must not go unseen in CI."""
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+    if os.environ.get("CI"):
+        pytest.fail(f"{what} was not found")
+    pytest.skip(f"{what} was not found", allow_module_level=True)
+
+
+def library(name):
+    try:
+        return importlib.import_module(name)
+    except (ImportError, OSError):
+        unavailable(name)
 
 
 def program(name):

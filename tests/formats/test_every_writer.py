@@ -10,7 +10,16 @@ import numpy as np
 import oracles
 import pytest
 from meshio._helpers import _writer_map
-from support import CUBE, CUBE_FACES, ROOT, assert_same_mesh, box_of_tetrahedra, collected, words
+from support import (
+    CUBE,
+    CUBE_FACES,
+    ROOT,
+    assert_same_mesh,
+    box_of_tetrahedra,
+    collected,
+    library,
+    words,
+)
 
 import meshio_gmf as gmf
 from meshio_gmf.formats.registration import reader_for
@@ -52,6 +61,7 @@ def read_back(path, name):
         gmf.write_vtk(path.with_name("back.meshb"), oracles.read_vtk_file(path))
         return gmf.read(path.with_name("back.meshb"))
     if name == "med":
+        library("medcoupling")
         return gmf.from_medcoupling(path)
     return reader_for(name)(str(path))
 
@@ -124,7 +134,7 @@ def table_row(folder, name):
     ]
     # A view gives cell data back at its points.
     arrays = [*back.cell_data.values(), *([v] for v in back.point_data.values() if name == "pos")]
-    tags = [blocks for key, blocks in back.cell_data.items() if "load" not in key]
+    tags = [blocks for key, blocks in back.cell_data.items() if key not in ("load", "cell_ids")]
     kept = {
         "reference": any(holds(tags, ref) for ref in (4, 6))
         or any("ref_" in key for key in back.cell_sets),

@@ -1,13 +1,14 @@
 from itertools import product
 
-import medcoupling as mc
 import meshio
 import numpy as np
 import oracles
 import pytest
-from support import DATA, block, box_of_tetrahedra, collected, tetrahedron, text_file
+from support import DATA, block, box_of_tetrahedra, collected, library, tetrahedron, text_file
 
 import meshio_gmf as gmf
+
+mc = library("medcoupling")
 
 
 @pytest.fixture(params=["medcoupling", "meshio"])

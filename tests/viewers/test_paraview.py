@@ -222,7 +222,7 @@ reader = OpenDataFile("a.solb", LoadSurfaces=0)
 reader.UpdatePipeline()
 own = reader.GetClientSideObject().GetOutputDataObject(0)
 local = [own.GetNumberOfCells(), own.GetNumberOfPoints()]
-skin = ExtractSurface(GhostCellsGenerator(reader, BuildIfRequired=0, MinimumNumberOfGhostLevels=1))
+skin = ExtractSurface(GhostCellsGenerator(reader, BuildIfRequired=0, MinimumNumberOfGhosts=1))
 cells = reader.GetDataInformation().GetNumberOfCells()
 answer([local, cells, integral(reader, "x", "GetPointData"), integral(skin, "Area")])
 """
