@@ -8,10 +8,22 @@ import io
 import os
 import shutil
 import stat
+import sys
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from .source import PathOrBuffer, is_path, name_of
+
+_SMALLEST_RESERVATION = 1 << 22
+_KEEP_SIZE = 1
+
+
+def _allocate(descriptor: int, offset: int, size: int) -> None:
+    """Only a hint. ``os.posix_fallocate`` would write every block where there is no support."""
+    with contextlib.suppress(ImportError, OSError, AttributeError):
+        from ctypes import CDLL, c_int64
+
+        CDLL(None).fallocate64(descriptor, _KEEP_SIZE, c_int64(offset), c_int64(size))
 
 
 class Destination:
@@ -33,11 +45,13 @@ class Destination:
 
     def _start(self) -> None:
         self._temporary: str | None = None
+        self._reserves = False
         self._file: Any = io.BytesIO() if self._buffer is not None else self._open()
         self._stream: Any = self._file
         if self._buffer is None and self.name.lower().endswith(".gz"):
             import gzip
 
+            self._reserves = False
             self._stream = gzip.GzipFile("", "wb", 6, self._file, mtime=0)
 
     @contextlib.contextmanager
@@ -61,6 +75,9 @@ class Destination:
             temporary = os.path.join(folder, f".gmf-{os.urandom(8).hex()}.tmp")
             file = open(temporary, "xb")  # noqa: SIM115
             self._temporary = temporary
+            # ext4 flushes a file that replaces another, in case the power fails, but not the
+            # blocks that were reserved.
+            self._reserves = old is None and sys.platform == "linux"
             if old is not None:
                 # Not every user may give a file away, and not every file system has modes.
                 with contextlib.suppress(OSError, AttributeError):
@@ -68,6 +85,11 @@ class Destination:
                 with contextlib.suppress(OSError):
                     shutil.copymode(self._path, temporary)
             return file
+
+    def reserve(self, size: int) -> None:
+        """Tell the file system how many bytes follow, which makes a long write faster."""
+        if self._reserves and size >= _SMALLEST_RESERVATION:
+            _allocate(self._file.fileno(), self._file.tell(), size)
 
     def write(self, data: Any) -> None:
         with self._naming_the_target():

@@ -14,7 +14,7 @@ from .numbers import format_rows
 from .workers import scratch
 
 LARGEST_SHORT_FILE = 2**31 - 1
-_BINARY_CHUNK_BYTES = 1 << 19
+_BINARY_CHUNK_BYTES = 1 << 20
 _TEXT_CHUNK_VALUES = 80_000
 
 
@@ -94,16 +94,16 @@ class BinaryEncoder:
     def end(self) -> bytes:
         return self._words([keywords.END_CODE]) + bytes(self.encoding.position.itemsize)
 
-    def _row_bytes(self, header: Header) -> int:
+    def row_bytes(self, header: Header) -> int:
         return row_bytes(header.runs, self.encoding.integer, self.real)
 
     def rows_a_chunk(self, header: Header) -> int:
-        return max(_BINARY_CHUNK_BYTES // max(self._row_bytes(header), 1), 1)
+        return max(_BINARY_CHUNK_BYTES // max(self.row_bytes(header), 1), 1)
 
     def header(self, header: Header, payload: int | None = None) -> bytes:
         head = self._integers([header.length]) if header.keyword.rows == "count" else b""
         head += b"".join(map(self._words, _solution_numbers(header)))
-        size = header.length * self._row_bytes(header) if payload is None else payload
+        size = header.length * self.row_bytes(header) if payload is None else payload
         return self._open_block(header.keyword.code, head, size)
 
     def rows(self, columns: Sequence[np.ndarray]) -> Any:

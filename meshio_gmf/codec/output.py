@@ -102,6 +102,8 @@ class Output:
     def begin(self, header: Header) -> None:
         with self.naming(header.keyword.name):
             self._destination.write(self.encoder.header(header))
+        if isinstance(self.encoder, BinaryEncoder):
+            self._destination.reserve(header.length * self.encoder.row_bytes(header))
 
     def rows(self, table: Table) -> None:
         name = table.header.keyword.name

@@ -55,6 +55,14 @@ def run_tasks(
             in_order(result)
 
 
+def run_spans(length: int, step: int, work: Callable[[slice], Any]) -> list[Any]:
+    """The results of ``work`` on slices that cover ``range(length)``, in order."""
+    spans = [slice(start, min(start + step, length)) for start in range(0, length, step)]
+    results: list[Any] = [None] * len(spans)
+    run_tasks(len(spans), lambda index: results.__setitem__(index, work(spans[index])))
+    return results
+
+
 class _Team:
     def __init__(
         self, count: int, work: Callable[[int], Any], in_order: Callable[[Any], Any] | None

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..codec.workers import run_spans
 from ..elements.kinds import POLYHEDRON
 from . import ragged
 from .mesh import Cells
@@ -21,14 +22,14 @@ def in_space(vectors: np.ndarray) -> np.ndarray:
     return np.pad(vectors, ((0, 0), (0, missing))) if missing > 0 else vectors
 
 
-def _chunks(cells: Cells) -> Iterator[Cells]:
-    for start in range(0, len(cells), _CHUNK_CELLS):
-        faces = cells.cell_offsets[start : start + _CHUNK_CELLS + 1]
+def _by_chunk(cells: Cells, work: Callable[[Cells], Any]) -> list[Any]:
+    def on_span(span: slice) -> Any:
+        faces = cells.cell_offsets[span.start : span.stop + 1]
         offsets = cells.face_offsets[faces[0] : faces[-1] + 1]
         nodes = cells.nodes[offsets[0] : offsets[-1]]
-        yield Cells(
-            POLYHEDRON, nodes, face_offsets=offsets - offsets[0], cell_offsets=faces - faces[0]
-        )
+        return work(Cells(POLYHEDRON, nodes, {}, {}, offsets - offsets[0], faces - faces[0]))
+
+    return run_spans(len(cells), _CHUNK_CELLS, on_span)
 
 
 def _scrambled(numbers: np.ndarray) -> np.ndarray:
@@ -47,8 +48,11 @@ class Survey(NamedTuple):
 
 
 def survey(cells: Cells, points: np.ndarray) -> Survey:
-    with np.errstate(all="ignore"):
-        parts = [_survey(chunk, points) for chunk in _chunks(cells)]
+    def quietly(chunk: Cells) -> Survey:
+        with np.errstate(all="ignore"):
+            return _survey(chunk, points)
+
+    parts = _by_chunk(cells, quietly)
     return Survey(*(np.concatenate(arrays) for arrays in zip(*parts)))
 
 
@@ -115,7 +119,7 @@ def match_faces(nodes: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray, np.
 
 def vertices_of(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
     """Offsets and values of each polyhedron's vertices."""
-    parts = [ragged.distinct(c.nodes, c.face_offsets[c.cell_offsets]) for c in _chunks(cells)]
+    parts = _by_chunk(cells, lambda c: ragged.distinct(c.nodes, c.face_offsets[c.cell_offsets]))
     return ragged.join([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
 
 

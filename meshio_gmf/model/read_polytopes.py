@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..codec.section import Rows, Section
+from ..codec.workers import run_spans
 from ..elements.kinds import POLYGON, POLYHEDRON
 from . import polytopes, ragged
 from .inventory import Inventory, read_indices
@@ -78,10 +79,15 @@ def _check_faces(section: Section, rows: Rows | None, faces: np.ndarray, count: 
 def _polyhedra(
     table: Cells, faces: np.ndarray, signs: np.ndarray, offsets: np.ndarray, refs: np.ndarray
 ) -> Cells:
-    face_offsets, places = ragged.take(table.face_offsets, faces, signs < 0)
-    return Cells(
-        POLYHEDRON, table.nodes[places], {REF: Field(refs)}, {}, face_offsets, offsets, POLYHEDRA
-    )
+    face_offsets = ragged.offsets_of(np.diff(table.face_offsets)[faces])
+    nodes = np.empty(face_offsets[-1], table.nodes.dtype)
+
+    def fill(span: slice) -> None:
+        _, places = ragged.take(table.face_offsets, faces[span], signs[span] < 0)
+        nodes[face_offsets[span.start] : face_offsets[span.stop]] = table.nodes.take(places)
+
+    run_spans(len(faces), 1 << 15, fill)
+    return Cells(POLYHEDRON, nodes, {REF: Field(refs)}, {}, face_offsets, offsets, POLYHEDRA)
 
 
 def read_polygons(inventory: Inventory, selection: Selection, vertices: int) -> Cells:

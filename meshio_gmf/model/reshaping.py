@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..codec.workers import run_spans
 from ..elements.bases import Interpolant, evaluation, interpolant_of, quadrature
 from ..elements.kinds import VERTEX, Kind, lagrange
 from ..elements.orders import permutation
@@ -21,6 +22,8 @@ from .mesh import (
     take_sets,
 )
 from .selection import renumber_to_used
+
+_CHUNK_NODES = 1 << 17
 
 
 def carry_values(weights: np.ndarray, values: np.ndarray, smooth: bool = True) -> np.ndarray:
@@ -48,43 +51,67 @@ def is_smooth(name: str, field: Field) -> bool:
     return field.values.dtype.kind == "f" and name not in RESERVED
 
 
-def _flat(values: np.ndarray) -> np.ndarray:
-    return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
+def _carry_into(
+    target: np.ndarray,
+    weights: np.ndarray,
+    values: np.ndarray,
+    nodes: np.ndarray | None = None,
+    smooth: bool = True,
+) -> None:
+    """``carry_values`` into a row for each new node. ``nodes`` picks each cell's from ``values``."""
+
+    def fill(span: slice) -> None:
+        old = values[span] if nodes is None else values.take(nodes[span], axis=0)
+        rows = target[span.start * len(weights) : span.stop * len(weights)]
+        rows[:] = carry_values(weights, old, smooth).reshape(rows.shape)
+
+    run_spans(len(target) // max(len(weights), 1), _CHUNK_NODES // weights.shape[1], fill)
 
 
-def _with_new_points(mesh: Mesh, makers: list[tuple[np.ndarray, np.ndarray]]) -> Mesh:
-    """Append, for each (weights, nodes), the points and point data that the weights give."""
+def _with_new_points(
+    mesh: Mesh, kept: np.ndarray, makers: list[tuple[np.ndarray, np.ndarray]]
+) -> Mesh:
+    """The kept points, then for each (weights, nodes) the points that the weights give."""
+    ends = np.cumsum([len(kept), *(len(weights) * len(nodes) for weights, nodes in makers)])
 
     def grown(values: np.ndarray, smooth: bool) -> np.ndarray:
-        new = [
-            carry_values(weights, values.take(nodes, axis=0), smooth) for weights, nodes in makers
-        ]
-        return np.concatenate([values, *map(_flat, new)])
+        result = np.empty((ends[-1], *values.shape[1:]), np.float64 if smooth else values.dtype)
+        result[: len(kept)] = values[kept]
+        for (weights, nodes), start, stop in zip(makers, ends, ends[1:]):
+            _carry_into(result[start:stop], weights, values, nodes, smooth)
+        return result
 
     data = {n: f.with_values(grown(f.values, is_smooth(n, f))) for n, f in mesh.data.items()}
-    return replace(mesh.copy(), points=grown(mesh.points, True), data=data)
+    sets = take_sets(mesh.sets, kept)
+    return replace(mesh.copy(), points=grown(mesh.points, True), data=data, sets=sets)
 
 
 def raised(mesh: Mesh, kinds: dict[Cells, Kind], shared: bool = True) -> Mesh:
-    """Turn blocks into richer kinds on new points. Unless ``shared``, every node is a new one."""
+    """Turn blocks into richer kinds on new points, which come last.
+
+    Unless ``shared``, every node is a new one, and an old point stays only if other cells use it.
+    """
+    others = {c: replace(c, nodes=c.nodes.copy()) for c in mesh.cells if c not in kinds}
+    staying = np.arange(len(mesh.points)) if shared else renumber_to_used(list(others.values()))
     makers, blocks = [], []
-    count = len(mesh.points)
+    count = len(staying)
     for cells in mesh.cells:
         if cells in kinds:
             kind = kinds[cells]
             old = [shared and node in cells.kind.nodes for node in kind.nodes]
             new = ~np.array(old)
             makers.append((evaluation(cells.kind, kind.positions[new]), cells.nodes))
-            nodes = np.arange(count, count + len(cells) * new.sum()).reshape(len(cells), new.sum())
-            count += nodes.size
+            stop = count + len(cells) * int(new.sum())
+            nodes = np.arange(count, stop, dtype=np.int32 if stop < 2**31 else np.int64)
+            nodes, count = nodes.reshape(len(cells), new.sum()), stop
             if shared:
-                fresh, nodes = nodes, np.empty((len(cells), len(new)), np.int64)
+                fresh, nodes = nodes, np.empty((len(cells), len(new)), nodes.dtype)
                 kept = [node for node, is_old in zip(kind.nodes, old) if is_old]
                 nodes[:, new] = fresh
                 nodes[:, ~new] = cells.nodes[:, permutation(cells.kind.nodes, kept)]
             cells = replace(cells, kind=kind, nodes=nodes, from_extra_vertices=False)
-        blocks.append(cells)
-    return _with_new_points(replace(mesh, cells=blocks), makers)
+        blocks.append(others.get(cells, cells))
+    return _with_new_points(replace(mesh, cells=blocks), staying, makers)
 
 
 def without_unused_points(mesh: Mesh) -> Mesh:
@@ -138,30 +165,23 @@ def discontinuous(mesh: Mesh, label: str) -> Mesh:
         for cells, own in interpolants.items()
     }
     result = raised(mesh, kinds, shared=False)
+    first_new = len(result.points) - sum(len(c) * len(kind.nodes) for c, kind in kinds.items())
     for name in names:
         example = first_of_each(cells.data for cells in kinds)[name]
         values = np.full((len(result.points), example.components), np.nan)
-        start = len(mesh.points)
+        start = first_new
         for before, after in zip(mesh.cells, result.cells):
             stop = start + (after.nodes.size if before in kinds else 0)
             if name in interpolants.get(before, {}):
                 weights = interpolants[before][name].at(after.kind.positions)
-                values[start:stop] = _flat(carry_values(weights, after.data.pop(name).by_node()))
+                _carry_into(values[start:stop], weights, after.data.pop(name).by_node())
             start = stop
         point_name = free_name(f"{name}_cells", result.data) if name in result.data else name
         if point_name != name:
             warn(f"{label}: {name!r} is on vertices too, so that of the cells is {point_name!r}")
         values = values[:, 0] if example.components == 1 else values
         result.data[point_name] = replace(example, values=values, sampling=None)
-    # The old points stay only where other cells use them.
-    others = [a for b, a in zip(mesh.cells, result.cells) if b not in kinds]
-    for cells in others:
-        cells.nodes = cells.nodes.copy()
-    used = renumber_to_used(others)
-    for before, after in zip(mesh.cells, result.cells):
-        if before in kinds:
-            after.nodes -= len(mesh.points) - len(used)
-    return on_points(result, np.append(used, np.arange(len(mesh.points), len(result.points))))
+    return result
 
 
 def with_cell_means(mesh: Mesh, label: str) -> Mesh:

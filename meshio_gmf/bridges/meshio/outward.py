@@ -35,7 +35,8 @@ def _blocks(mesh: Mesh) -> Iterator[tuple[Cells, str, Any]]:
         elif cells.kind == POLYHEDRON:
             sizes = np.diff(polytopes.vertices_of(cells)[0])
             for size in np.unique(sizes):
-                part = cells.take(np.flatnonzero(sizes == size))
+                rows = np.flatnonzero(sizes == size)
+                part = cells if len(rows) == len(cells) else cells.take(rows)
                 yield part, f"polyhedron{size}", _nested(part)
         else:
             yield cells, cells.kind.name, cells.nodes

@@ -11,6 +11,7 @@ from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
 
 from ...codec.keywords import MATRIX, SCALAR, SYMMETRIC, VECTOR
 from ...codec.limits import MAX_NODES
+from ...codec.workers import run_spans
 from ...elements.kinds import POLYGON, POLYHEDRON
 from ...elements.orders import reordered
 from ...model import components, polytopes, ragged, reshaping
@@ -121,16 +122,20 @@ def _set_cells(grid: Any, blocks: list[Cells]) -> None:
     if any(cells.kind == POLYHEDRON for cells in blocks):
         _set_with_faces(grid, arguments, blocks)
     else:
-        grid.SetCells(*arguments)
+        # Saying that there are no faces spares VTK a search for polyhedra.
+        getattr(grid, "SetPolyhedralCells", grid.SetCells)(*arguments, None, None)
 
 
 def _fill_evenly(ends: np.ndarray, start: int, width: int) -> None:
     """``start + width * (1, 2, ...)``, with no temporary as long as the cells."""
-    step = min(len(ends), 1 << 16)
+    step = min(len(ends), 1 << 18)
     ramp = np.arange(1, step + 1, dtype=ends.dtype) * ends.dtype.type(width)
-    for at in range(0, len(ends), step):
-        part = ends[at : at + step]
-        np.add(ramp[: len(part)], ends.dtype.type(start + at * width), out=part)
+
+    def fill(span: slice) -> None:
+        first = ends.dtype.type(start + span.start * width)
+        np.add(ramp[: span.stop - span.start], first, out=ends[span])
+
+    run_spans(len(ends), step, fill)
 
 
 def _set_with_faces(grid: Any, arguments: tuple[Any, Any], blocks: list[Cells]) -> None:
