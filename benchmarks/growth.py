@@ -18,7 +18,7 @@ from .meshes import BINARY_VERTICES, TEXT_VERTICES, Tetrahedra, random_tetrahedr
 
 def _measure_write(path: Path, vertices: int) -> tuple[int, float]:
     write = partial(meshio.write, path, random_tetrahedra(vertices).as_mesh(meshio))
-    return added_memory(write)[0], seconds(write, 3, path)
+    return added_memory(write)[0], seconds(write, runs=2, output=path)[0]
 
 
 def _measure_read(path: Path, vertices: int) -> tuple[int, float, int]:
@@ -26,7 +26,7 @@ def _measure_read(path: Path, vertices: int) -> tuple[int, float, int]:
     random_tetrahedra(vertices).require_equal(Tetrahedra.of(mesh), "reading")
     size = sum(array.nbytes for array in Tetrahedra.of(mesh))
     del mesh
-    return peak, seconds(partial(meshio.read, path), 3), size
+    return peak, seconds(partial(meshio.read, path), runs=2)[0], size
 
 
 def _measure_conversion(path: Path, output: Path) -> int:
@@ -70,7 +70,7 @@ def report_vtk(folder: Path, scale: float) -> None:
             cells = make(path, round(count * scale))
             if gmf.read_vtk(path).GetNumberOfCells() != cells:
                 raise SystemExit(f"read_vtk lost some {label}")
-            to_vtk, to_meshio = (seconds(partial(read, path)) for read in (gmf.read_vtk, gmf.read))
+            to_vtk, to_meshio = seconds(partial(gmf.read_vtk, path), partial(gmf.read, path))
             yield [f"{cells:,} {label}", to_vtk, to_meshio, f"{to_vtk / to_meshio:.2f}"]
 
     print_table("To VTK", ["", "`read_vtk`, s", "`read`, s", "ratio"], rows())
@@ -84,7 +84,7 @@ def report_small(folder: Path, scale: float) -> None:
                 meshes.write_small_blocks(path, count)
                 if len(meshio.read(path).cells[0]) != 10 * count:
                     raise SystemExit("reading lost some blocks")
-                times.append(1000 * seconds(partial(meshio.read, path), 21 if count == 1 else 5))
-            yield [f"100 vertices and {count:,} blocks of 10 tetrahedra", *times]
+                times.append(1000 * seconds(partial(meshio.read, path))[0])
+            yield [count, *times]
 
-    print_table("Small blocks", ["", "binary, ms", "text, ms"], rows())
+    print_table("Small blocks", ["blocks of 10 tetrahedra", "binary, ms", "text, ms"], rows())

@@ -3,32 +3,40 @@
 from __future__ import annotations
 
 import gc
+import math
 import multiprocessing
-import os
 import re
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from statistics import median
 from typing import Any
 
 MB = 1e6
 
 
-def seconds(work: Callable[[], Any], runs: int = 5, output: Path | None = None) -> float:
-    """The median time. ``output`` is deleted before each run, so that each makes a new file."""
-    times = []
+def seconds(*works: Callable[[], Any], runs: int = 3, output: Path | None = None) -> list[float]:
+    """The best time of each work. They take turns, so that a busy moment slows them all.
+
+    ``output`` is deleted before each run, so that each makes a new file.
+    """
+    best = [math.inf] * len(works)
     for _ in range(runs):
-        if output is not None:
-            output.unlink(missing_ok=True)
-            os.sync()
-        gc.collect()
-        start = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - start)
-        del result
-    return median(times)
+        for index, work in enumerate(works):
+            # The second of two runs finds memory that the system has just had in use.
+            best[index] = min(best[index], _once(work, output), _once(work, output))
+    return best
+
+
+def _once(work: Callable[[], Any], output: Path | None) -> float:
+    if output is not None:
+        output.unlink(missing_ok=True)
+    gc.collect()
+    start = time.perf_counter()
+    result = work()
+    elapsed = time.perf_counter() - start
+    del result
+    return elapsed
 
 
 def _status(name: str) -> int:

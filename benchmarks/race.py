@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -20,28 +21,34 @@ from .peers import OURS, PEERS
 _MESHER_FORMAT = ".15g"
 
 
-def _row(label: str, times: dict[str, float], raw: float) -> list[Any]:
-    fastest = min(time for name, time in times.items() if name != OURS)
-    return [label, *times.values(), raw, f"{times[OURS] / fastest:.2f}", f"{times[OURS] / raw:.1f}"]
+def _row(label: str, times: list[float]) -> list[Any]:
+    ours, *peers, raw = times
+    return [label, *times, f"{ours / min(peers):.2f}", f"{ours / raw:.1f}"]
 
 
 def _rows(label: str, path: Path, mesh: Tetrahedra, float_fmt: str | None) -> Iterator[list[Any]]:
     gmf.write(path, mesh.as_mesh(meshio), float_fmt=float_fmt)
+    os.sync()
     if float_fmt:
         mesh = mesh._replace(points=np.char.mod(f"%{float_fmt}", mesh.points).astype(float))
     output = path.with_stem("out")
-    reads, writes = {}, {}
+    reads, writes = [], []
     for name, peer in PEERS.items():
-        mesh.require_equal(peer.from_own(peer.read(str(path))), f"reading with {name}")
-        reads[name] = seconds(partial(peer.read, str(path)))
-        writes[name] = seconds(partial(peer.write, str(output), peer.to_own(mesh)), output=output)
+        reads.append(partial(peer.read, str(path)))
+        writes.append(partial(peer.write, str(output), peer.to_own(mesh)))
+        mesh.require_equal(peer.from_own(reads[-1]()), f"reading with {name}")
+        writes[-1]()
         judge = PEERS["libMeshb" if name == OURS else OURS]
         rounding = 0 if path.suffix == ".meshb" else peer.rounding
         mesh.require_equal(judge.from_own(judge.read(str(output))), f"{name}'s file", rounding)
+        output.unlink()
     data = np.fromfile(path, np.uint8)
     label = f"{label}, {len(data) / MB:.0f} MB"
-    yield _row(f"read {label}", reads, seconds(lambda: np.fromfile(path, np.uint8)))
-    yield _row(f"write {label}", writes, seconds(lambda: data.tofile(output), output=output))
+    yield _row(f"read {label}", seconds(*reads, partial(np.fromfile, path, np.uint8)))
+    writes.append(partial(data.tofile, output))
+    yield _row(f"write {label}", seconds(*writes, output=output))
+    if path.suffix == ".meshb":
+        yield _row(f"overwrite {label}", seconds(*writes))
 
 
 def report(folder: Path, scale: float) -> None:

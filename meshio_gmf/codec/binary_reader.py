@@ -23,7 +23,7 @@ from .section import Section, WholeSection, even_cuts
 from .source import Source
 from .workers import scratch
 
-_CHUNK_BYTES = 1 << 19
+_CHUNK_BYTES = 1 << 21
 MAGIC = {b"\1\0\0\0": "<", b"\0\0\0\1": ">"}
 
 

@@ -14,8 +14,8 @@ from .numbers import format_rows
 from .workers import scratch
 
 LARGEST_SHORT_FILE = 2**31 - 1
-_BINARY_CHUNK_BYTES = 1 << 20
-_TEXT_CHUNK_VALUES = 80_000
+_BINARY_CHUNK_BYTES = 1 << 21
+_TEXT_CHUNK_VALUES = 120_000
 
 
 class IntegerTooWide(HeaderError):
@@ -171,7 +171,12 @@ class TextEncoder:
                 check_integers(column, self.encoding.integer, self.encoding.version)
             elif self.encoding.version == 1:
                 _narrow(column, self.encoding.real, 1)
-        return format_rows(columns, self._float_fmt)
+        # A chunk from another file may be longer than formatting has memory for.
+        step = max(_TEXT_CHUNK_VALUES // sum(column.shape[1] for column in columns), 1)
+        if len(columns[0]) <= step:
+            return format_rows(columns, self._float_fmt)
+        batches = ([c[at : at + step] for c in columns] for at in range(0, len(columns[0]), step))
+        return b"".join(format_rows(batch, self._float_fmt) for batch in batches)
 
     def whole(self, block: Block) -> bytes:
         """A block that is not a table of numbers."""

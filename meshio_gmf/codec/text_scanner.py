@@ -15,7 +15,7 @@ from . import limits, progress
 from .source import Source
 from .workers import scratch
 
-PIECE_BYTES = 1 << 19
+PIECE_BYTES = 1 << 20
 _FIRST_WINDOW = 1 << 13
 _LOOKAHEAD = 2 * limits.MAX_STRING_BYTES
 

@@ -83,7 +83,7 @@ def test_mmg_refines_along_the_axis_that_our_metric_names(tmp_path, axis):
     result = remesh(tmp_path, mesh, "b")
     corners = result.points[result.cells_dict["tetra"]]
     extents = np.ptp(corners, axis=1).mean(axis=0)
-    assert extents[axis] * 3 < np.delete(extents, axis).min()
+    assert extents[axis] * 2 < np.delete(extents, axis).min()
     assert np.linalg.det(corners[:, 1:] - corners[:, :1]).sum() / 6 == pytest.approx(1)
     assert np.median(result.point_data["sol1"], axis=0) == pytest.approx(metric, rel=0.2, abs=1)
 

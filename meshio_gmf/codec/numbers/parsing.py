@@ -18,8 +18,8 @@ from .tokens import PADDING, BadNumber, parse_integer, parse_real
 
 _FEWEST_TOKENS_TO_VECTORIZE = 500
 # These bound the temporary arrays, however dense the text is.
-_REALS_AT_ONCE = 30_000
-_INTEGERS_AT_ONCE = 100_000
+_REALS_AT_ONCE = 60_000
+_INTEGERS_AT_ONCE = 200_000
 
 
 def parse_rows(
