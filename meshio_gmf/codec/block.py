@@ -182,6 +182,17 @@ def by_kind(runs: Runs, columns: list[np.ndarray]) -> tuple[np.ndarray, np.ndarr
     return gather("i", np.int64), gather("r", np.float64)
 
 
+def as_integers(values: np.ndarray) -> np.ndarray:
+    if values.dtype.kind == "i":
+        return values
+    with np.errstate(invalid="ignore"):
+        integers = values.astype(np.int64)
+    wrong = (integers != values) | ((integers < 0) != (values < 0))
+    if wrong.any():
+        raise HeaderError(f"expected an integer that fits 64 bits, found {values[wrong][0]}")
+    return integers
+
+
 def copy_rows(target: np.ndarray, source: np.ndarray) -> None:
     """``target[:] = source`` for 2D arrays.
 

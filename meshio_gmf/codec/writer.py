@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import keywords, limits, repairs
-from .block import Block, Encoding, Header, HeaderError, make_block, solution_header
+from .block import Block, Encoding, Header, HeaderError, as_integers, make_block, solution_header
 from .destination import Destination
 from .keywords import Keyword
 from .output import Output, is_binary, table_of
@@ -189,7 +189,7 @@ def _block_from(header: Header, columns: tuple[Any, ...], dimension: int) -> Blo
     if keyword.form == "quoted":
         return make_block(header, strings=strings)
     if keyword.form == "variable":
-        return _variable_block(header, _as_integers(np.hstack(arrays)))
+        return _variable_block(header, as_integers(np.hstack(arrays)))
     width = sum(array.shape[1] for array in arrays)
     layouts = _writable_layouts(header, dimension)
     runs = next((runs for runs in layouts if keywords.width_of(runs) == width), None)
@@ -218,17 +218,6 @@ def _as_columns(keyword: Keyword, values: Any) -> np.ndarray:
     return array.reshape(1, -1) if keyword.rows == "one" else array.reshape(-1, 1)
 
 
-def _as_integers(values: np.ndarray) -> np.ndarray:
-    if values.dtype.kind == "i":
-        return values
-    with np.errstate(invalid="ignore"):
-        integers = values.astype(np.int64)
-    wrong = (integers != values) | ((integers < 0) != (values < 0))
-    if wrong.any():
-        raise HeaderError(f"expected an integer that fits 64 bits, found {values[wrong][0]}")
-    return integers
-
-
 def _sort_columns(
     runs: keywords.Runs, arrays: list[np.ndarray], rows: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -241,9 +230,7 @@ def _sort_columns(
             if array.shape[1] > width:
                 left.append(array[:, width:])
             part = array[:, :width]
-            parts[kind].append(
-                _as_integers(part) if kind == "i" else part.astype(float, copy=False)
-            )
+            parts[kind].append(as_integers(part) if kind == "i" else part.astype(float, copy=False))
             width -= part.shape[1]
 
     def joined(found: list[np.ndarray], dtype: type) -> np.ndarray:

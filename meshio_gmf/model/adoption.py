@@ -9,6 +9,7 @@ from typing import Union
 
 import numpy as np
 
+from ..codec.block import HeaderError, as_integers
 from ..codec.keywords import FIELD_TYPE_NAMES, SYMMETRIC, field_width
 from ..elements import kinds
 from ..errors import GmfError, warn
@@ -97,14 +98,10 @@ def _reference_name(holders: list[Holder], ref: str | None, guess: bool) -> str 
 def _as_references(name: str, values: np.ndarray, label: str) -> np.ndarray:
     if values.ndim != 1:
         raise GmfError(f"{label}: the references {name!r} must have one value a row")
-    if values.dtype.kind == "i":
-        return values
-    with np.errstate(invalid="ignore"):
-        integers = values.astype(np.int64)
-    wrong = (integers != values) | ((integers < 0) != (values < 0))
-    if wrong.any():
-        raise GmfError(f"{label}: the references {name!r} must be integers, not {values[wrong][0]}")
-    return integers
+    try:
+        return as_integers(values)
+    except HeaderError as error:
+        raise GmfError(f"{label}: the references {name!r}: {error}") from None
 
 
 def with_field_types(mesh: Mesh, field_types: FieldTypes, label: str) -> Mesh:

@@ -58,7 +58,7 @@ def _carry_into(
     nodes: np.ndarray | None = None,
     smooth: bool = True,
 ) -> None:
-    """``carry_values`` into a row for each new node. ``nodes`` picks each cell's from ``values``."""
+    """``carry_values`` into a row for each new node. ``nodes`` picks the rows of ``values``."""
 
     def fill(span: slice) -> None:
         old = values[span] if nodes is None else values.take(nodes[span], axis=0)

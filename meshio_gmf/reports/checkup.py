@@ -53,7 +53,8 @@ def _examine(path: str, report: dict[str, Any]) -> None:
         ]
     if mesh is None:
         return
-    report["errors"] += _faults(mesh)
+    for level, text in _faults(mesh):
+        report[level].append(text)
     unused = np.ones(len(mesh.points), bool)
     for cells in mesh.cells:
         unused[cells.nodes] = False
@@ -89,10 +90,10 @@ def _counted(keyword: str, wrong: np.ndarray, what: str, cells: Cells | None = N
     return f"{keyword}: {int(wrong.sum())} of {len(wrong)} are {what}; the first is row {row}"
 
 
-def _faults(mesh: Mesh) -> Iterator[str]:
+def _faults(mesh: Mesh) -> Iterator[tuple[str, str]]:
     finite = np.isfinite(mesh.points).all(axis=1)
     if not finite.all():
-        yield _counted("Vertices", ~finite, "not finite")
+        yield "errors", _counted("Vertices", ~finite, "not finite")
     for cells in mesh.cells:
         faults = {}
         if cells.kind == POLYHEDRON:
@@ -103,11 +104,14 @@ def _faults(mesh: Mesh) -> Iterator[str]:
             lowest, highest = corner_jacobians(cells, mesh.points).T
             # An edge may run either way.
             inverted = (lowest < -_FLAT) & (cells.dimension > 1)
-            faults["inverted"] = inverted
+            if mesh.dimension == 2 and (highest < -_FLAT).all() and inverted.all():
+                yield "warnings", f"{cells.keyword}: all turn clockwise, which some solvers refuse"
+            else:
+                faults["inverted"] = inverted
             ordered = np.sort(cells.nodes, axis=1)
             collapsed = (ordered[:, 1:] == ordered[:, :-1]).any(axis=1)
             flat = np.minimum(np.abs(lowest), np.abs(highest)) <= _FLAT
             faults["degenerate"] = ~inverted & (flat | collapsed)
         for what, wrong in faults.items():
             if wrong.any():
-                yield _counted(cells.keyword, wrong, what, cells)
+                yield "errors", _counted(cells.keyword, wrong, what, cells)

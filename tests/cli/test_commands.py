@@ -144,6 +144,13 @@ def test_check_finds_faults(command, tmp_path, old, new, level, message):
     assert any(message in text for text in checked(command, tmp_path / "a.mesh")[level])
 
 
+@pytest.mark.parametrize(("second", "level"), [([0, 3, 2], "warnings"), ([0, 2, 3], "errors")])
+def test_a_plane_mesh_may_turn_clockwise_but_not_both_ways(command, tmp_path, second, level):
+    blocks = vertices(CUBE[:4, :2]), elements("Triangles", [[0, 2, 1], second])
+    report = checked(command, text_file(tmp_path / "a.mesh", *blocks, dimension=2))
+    assert [name for name in ("warnings", "errors") if report[name]] == [level]
+
+
 def test_check_passes_good_meshes_and_sees_twists_holes_and_misfits(command, tmp_path):
     for name in ("sphere.meshb", "jumps.solb", "honeycomb.mesh"):
         report = checked(command, DATA / name)

@@ -32,7 +32,7 @@ def mesh_with(**changes):
         ({"cells": [("line", [[0, 1, 2]])]}, None, "cannot have the shape"),
         ({"cells": [("polygon", [[0, 1, 9]])]}, None, "found 9"),
         ({"cell_data": {"medit:ref": [[2**31]]}}, 2, "does not fit an integer of version 2"),
-        ({"cell_data": {"medit:ref": [[1.5]]}}, None, "must be integers"),
+        ({"cell_data": {"medit:ref": [[1.5]]}}, None, "references.*expected an integer"),
         ({"point_data": {"h": np.full(8, 1e300)}}, 1, "does not fit a 32-bit real"),
         ({"point_data": {"h\0": np.ones(8)}}, None, "NUL"),
         ({"points": np.ones((8, 4))}, None, "1 to 3 columns"),

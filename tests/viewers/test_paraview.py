@@ -282,6 +282,7 @@ def test_the_command_starts_the_gui_with_the_files_open(tmp_path):
     command = [
         program("xvfb-run"),
         "-a",
+        "--server-args=-noreset -screen 0 1280x1024x24",
         program("meshio-gmf"),
         "paraview",
         "--executable",
