@@ -176,7 +176,7 @@ class TextEncoder:
         if len(columns[0]) <= step:
             return format_rows(columns, self._float_fmt)
         batches = ([c[at : at + step] for c in columns] for at in range(0, len(columns[0]), step))
-        return b"".join(format_rows(batch, self._float_fmt) for batch in batches)
+        return b"".join(bytes(format_rows(batch, self._float_fmt)) for batch in batches)
 
     def whole(self, block: Block) -> bytes:
         """A block that is not a table of numbers."""

@@ -102,8 +102,9 @@ def raised(mesh: Mesh, kinds: dict[Cells, Kind], shared: bool = True) -> Mesh:
             new = ~np.array(old)
             makers.append((evaluation(cells.kind, kind.positions[new]), cells.nodes))
             stop = count + len(cells) * int(new.sum())
-            nodes = np.arange(count, stop, dtype=np.int32 if stop < 2**31 else np.int64)
-            nodes, count = nodes.reshape(len(cells), new.sum()), stop
+            dtype = np.int32 if stop < 2**31 else np.int64
+            nodes = np.arange(count, stop, dtype=dtype).reshape(len(cells), new.sum())
+            count = stop
             if shared:
                 fresh, nodes = nodes, np.empty((len(cells), len(new)), nodes.dtype)
                 kept = [node for node, is_old in zip(kind.nodes, old) if is_old]
