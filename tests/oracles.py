@@ -72,15 +72,25 @@ def parametric(cell):
     return places[: cell.GetNumberOfPoints(), : cell.GetCellDimension()]
 
 
+def places_of(grid, index):
+    """Where the nodes of a cell of positive volume are in the reference shape."""
+    cell = grid.GetCell(index)
+    places = parametric(cell)
+    version = vtk.vtkVersion.GetVTKMajorVersion(), vtk.vtkVersion.GetVTKMinorVersion()
+    if cell.GetCellType() in (vtk.VTK_WEDGE, vtk.VTK_QUADRATIC_WEDGE) and version < (9, 7):
+        # There, the wedge of positive volume is the mirror image of the parametric one.
+        places = places[:, [1, 0, 2]]
+    if cell.GetCellType() == vtk.VTK_PYRAMID:
+        places[4] = 0, 0, 1
+    return places
+
+
 def cell_points(grid, index):
     return vtk_to_numpy(grid.GetCell(index).GetPoints().GetData()).copy()
 
 
 def assert_vtk_nodes_in_place(grid, index, degree):
-    cell = grid.GetCell(index)
-    places = parametric(cell)
-    if cell.GetCellType() == vtk.VTK_PYRAMID:
-        places[4] = 0, 0, 1
+    places = places_of(grid, index)
     np.testing.assert_allclose(cell_points(grid, index), curved(places, degree), atol=1e-12)
 
 

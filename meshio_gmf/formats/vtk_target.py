@@ -17,7 +17,8 @@ from ..model.reshaping import without_curved_pyramids
 
 def spelling(kind: Kind) -> tuple[str, Nodes]:
     order = order_in("vtk", kind)
-    if kind.degree > 2:
+    # VTK before 9.7 gets the volume of its fixed 18-node wedge wrong.
+    if kind.degree > 2 or kind.name == "wedge18":
         return LAGRANGE_NAMES[kind.shape], order
     if kind.name in ("wedge", "wedge15"):
         order = _wedge_order(kind)

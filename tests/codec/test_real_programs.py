@@ -85,7 +85,10 @@ def test_mmg_refines_along_the_axis_that_our_metric_names(tmp_path, axis):
     extents = np.ptp(corners, axis=1).mean(axis=0)
     assert extents[axis] * 2 < np.delete(extents, axis).min()
     assert np.linalg.det(corners[:, 1:] - corners[:, :1]).sum() / 6 == pytest.approx(1)
-    assert np.median(result.point_data["sol1"], axis=0) == pytest.approx(metric, rel=0.2, abs=1)
+    # Mmg tightens the coarse directions for the geometry's sake, and keeps the fine one.
+    returned = np.median(result.point_data["sol1"], axis=0)
+    assert returned[[axis, 3, 4, 5]] == pytest.approx([400, 0, 0, 0], abs=1)
+    assert np.delete(returned, axis).max() < 200
 
 
 def test_mmg_keeps_a_vertex_that_we_require(tmp_path):

@@ -225,26 +225,17 @@ def test_quadratic_cells_come_back_unfolded(tmp_path, extension):
     with collected():
         gmf.convert(source_file(tmp_path, "quadratic"), tmp_path / f"a{extension}")
     with collected() as messages:
-        meshio.write(
-            tmp_path / "b.meshb", meshio.read(tmp_path / f"a{extension}")
-        ) if extension != ".med" else gmf.convert(tmp_path / "a.med", tmp_path / "b.meshb")
+        gmf.convert(tmp_path / f"a{extension}", tmp_path / "b.meshb")
         grid = gmf.read_vtk(tmp_path / "b.meshb")
     assert not [message for message in messages if "fold" in message]
     checked = 0
-    for index, (ref, shape) in enumerate(
-        [
-            (grid.GetCell(i).GetBounds()[0], grid.GetCell(i).GetNumberOfPoints())
-            for i in range(grid.GetNumberOfCells())
-        ]
-    ):
-        shift = round(ref / 2) * 2
-        if shape > 5 and shift != -8:
-            places = oracles.parametric(grid.GetCell(index))
-            np.testing.assert_allclose(
-                oracles.cell_points(grid, index) - [shift, 0, 0],
-                oracles.curved(places, 2),
-                atol=1e-8,
-            )
+    for index in range(grid.GetNumberOfCells()):
+        points = oracles.cell_points(grid, index)
+        shift = round(points[:, 0].min() / 2) * 2
+        is_pyramid = shift == -2 * list(oracles.SHAPES).index("pyramid")
+        if len(points) > 5 and not is_pyramid:
+            expected = oracles.curved(oracles.places_of(grid, index), 2)
+            np.testing.assert_allclose(points - [shift, 0, 0], expected, atol=1e-8)
             checked += 1
     assert checked >= 3
 

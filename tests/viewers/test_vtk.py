@@ -15,6 +15,7 @@ from support import (
     box_of_tetrahedra,
     collected,
     elements,
+    library,
     polyhedron_volume,
     tetrahedron,
     text_file,
@@ -298,9 +299,7 @@ def test_the_writer_algorithm(tmp_path):
 
 
 def test_pyvista_gets_the_curved_grid():
-    import pyvista
-
-    grid = pyvista.read(DATA / "sphere.solb")
+    grid = library("pyvista").read(DATA / "sphere.solb")
     assert set(grid.celltypes) == {vtk.VTK_LAGRANGE_TRIANGLE}
     np.testing.assert_array_equal(grid["height"], grid.points[:, 2])
 
