@@ -28,7 +28,7 @@ bench: .venv/bench
 samples: .venv/base
 	$(BIN)/python data/make_samples.py
 	PYTHONPATH=paraview_plugin/startup PV_PLUGIN_PATH=paraview_plugin \
-		xvfb-run -a -s '-noreset -screen 0 1600x1200x24' pvpython data/make_picture.py
+		xvfb-run -a -s '-noreset -screen 0 1600x1200x24' pvpython data/make_picture.py docs/samples.png
 
 clean:
 	rm -rf .venv build dist

@@ -298,6 +298,22 @@ def test_the_writer_algorithm(tmp_path):
     assert_same_mesh(gmf.read(tmp_path / "a.mesh"), gmf.read(DATA / "sphere.meshb"))
 
 
+WITHOUT_MMGPY = """
+import importlib.metadata as metadata, sys
+everyone = metadata.entry_points
+metadata.entry_points = lambda **k: [e for e in everyone(**k) if "mmgpy" not in e.value]
+import pyvista
+pyvista.read(sys.argv[1]).save(sys.argv[2])
+"""
+
+
+def test_pyvista_reads_and_saves_meshes_where_mmgpy_does_not_claim_them(tmp_path):
+    library("pyvista")
+    paths = DATA / "sphere.meshb", tmp_path / "a.meshb"
+    subprocess.run([sys.executable, "-c", WITHOUT_MMGPY, *paths], check=True)
+    assert_same_mesh(*map(gmf.read, paths))
+
+
 def test_pyvista_gets_the_curved_grid():
     grid = library("pyvista").read(DATA / "sphere.solb")
     assert set(grid.celltypes) == {vtk.VTK_LAGRANGE_TRIANGLE}
