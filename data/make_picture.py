@@ -1,4 +1,4 @@
-"""Render the samples for the README: make picture"""
+"""Render the samples for the README: make samples"""
 
 import sys
 from pathlib import Path
