@@ -10,12 +10,11 @@ import numpy as np
 from . import irregular, keywords, limits, strings
 from .binary_reader import row_bytes
 from .block import Block, Encoding, Header, HeaderError, copy_rows
-from .numbers import format_rows
+from .numbers import lines_of, rows_at_once
 from .workers import scratch
 
 LARGEST_SHORT_FILE = 2**31 - 1
 _BINARY_CHUNK_BYTES = 1 << 21
-_TEXT_CHUNK_VALUES = 120_000
 
 
 class IntegerTooWide(HeaderError):
@@ -153,8 +152,7 @@ class TextEncoder:
         return b"\nEnd\n"
 
     def rows_a_chunk(self, header: Header) -> int:
-        values = keywords.width_of(header.runs)
-        return max(_TEXT_CHUNK_VALUES // max(values, 1), 1)
+        return rows_at_once(keywords.width_of(header.runs))
 
     def header(self, header: Header) -> bytes:
         if header.keyword.form == "raw" and header.keyword.code is not None:
@@ -171,12 +169,7 @@ class TextEncoder:
                 check_integers(column, self.encoding.integer, self.encoding.version)
             elif self.encoding.version == 1:
                 _narrow(column, self.encoding.real, 1)
-        # A chunk from another file may be longer than formatting has memory for.
-        step = max(_TEXT_CHUNK_VALUES // sum(column.shape[1] for column in columns), 1)
-        if len(columns[0]) <= step:
-            return format_rows(columns, self._float_fmt)
-        batches = ([c[at : at + step] for c in columns] for at in range(0, len(columns[0]), step))
-        return b"".join(bytes(format_rows(batch, self._float_fmt)) for batch in batches)
+        return b"".join(lines_of(columns, self._float_fmt))
 
     def whole(self, block: Block) -> bytes:
         """A block that is not a table of numbers."""

@@ -7,7 +7,7 @@ well conditioned at high degree. On the pyramid it is rational and spans the spa
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from math import comb
 
@@ -94,6 +94,7 @@ class Interpolant:
         return self._space(points) @ self._inverse
 
 
+@cache
 def interpolant_of(kind: Kind) -> Interpolant:
     return Interpolant(kind.shape, kind.degree, kind.positions)
 

@@ -16,6 +16,15 @@ from .kinds import Kind, lagrange
 from .orders import reordered
 from .shapes import Nodes
 
+# The shares of folded cells up to which an order is right, and from which it is wrong.
+FEW_FOLDED, MOST_FOLDED = 0.25, 0.75
+_SAMPLE = 32
+
+
+def sample_of(nodes: np.ndarray) -> np.ndarray:
+    """A few cells from all over a block."""
+    return nodes[:: max(len(nodes) // _SAMPLE, 1)]
+
 
 class Score(NamedTuple):
     # The share of the cells that fold over somewhere.

@@ -26,8 +26,6 @@ class Shape:
     corners: tuple[tuple[int, ...], ...] = ()
     # Each group of axes has a sum of at most the degree.
     bounds: tuple[tuple[int, ...], ...] = ()
-    # Seen from outside, counter-clockwise.
-    faces: tuple[tuple[int, ...], ...] = ()
     # How many leading axes form a simplex, which GMF spells in barycentric columns.
     simplex_axes: int = 0
 
@@ -39,22 +37,18 @@ class Shape:
                 yield node
 
 
-def _shape(name: str, corners: str, bounds: str, faces: str, simplex_axes: int) -> Shape:
+def _shape(name: str, corners: str, bounds: str, simplex_axes: int) -> Shape:
     points = digit_groups(corners)
-    return Shape(
-        name, len(points[0]), points, digit_groups(bounds), digit_groups(faces), simplex_axes
-    )
+    return Shape(name, len(points[0]), points, digit_groups(bounds), simplex_axes)
 
 
-LINE = _shape("line", "0 1", "", "", 1)
-TRIANGLE = _shape("triangle", "00 10 01", "01", "", 2)
-QUAD = _shape("quad", "00 10 11 01", "", "", 0)
-TETRA = _shape("tetra", "000 100 010 001", "012", "021 013 123 032", 3)
-PYRAMID = _shape("pyramid", "000 100 110 010 001", "02 12", "0321 014 124 234 304", 0)
-WEDGE = _shape("wedge", "000 100 010 001 101 011", "01", "021 345 0143 1254 2035", 2)
-HEXAHEDRON = _shape(
-    "hexahedron", "000 100 110 010 001 101 111 011", "", "0321 4567 0154 1265 2376 3047", 0
-)
+LINE = _shape("line", "0 1", "", 1)
+TRIANGLE = _shape("triangle", "00 10 01", "01", 2)
+QUAD = _shape("quad", "00 10 11 01", "", 0)
+TETRA = _shape("tetra", "000 100 010 001", "012", 3)
+PYRAMID = _shape("pyramid", "000 100 110 010 001", "02 12", 0)
+WEDGE = _shape("wedge", "000 100 010 001 101 011", "01", 2)
+HEXAHEDRON = _shape("hexahedron", "000 100 110 010 001 101 111 011", "", 0)
 SHAPES = (LINE, TRIANGLE, QUAD, TETRA, PYRAMID, WEDGE, HEXAHEDRON)
 
 VERTEX = Shape("vertex", 0, ((),))

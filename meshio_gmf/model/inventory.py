@@ -13,7 +13,6 @@ class Inventory:
     def __init__(self, reader: Reader) -> None:
         self.reader = reader
         self.source = source_of(reader)
-        self.name = self.source.name
         self.keywords = reader.keywords
         self._claimed: set[str] = set()
 

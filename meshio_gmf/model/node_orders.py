@@ -11,6 +11,7 @@ from ..codec.reader import sections_of
 from ..elements import recognition
 from ..elements.kinds import order_in
 from ..elements.orders import ORDER_NAMES, has_order, node_order, nodes_of_table, permutation
+from ..elements.recognition import FEW_FOLDED, MOST_FOLDED
 from ..elements.shapes import LINE, Nodes
 from ..errors import GmfError
 from .inventory import Inventory
@@ -20,8 +21,6 @@ from .vocabulary import ELEMENTS, FAMILIES, Element
 # One name for every disputed keyword, or a name by keyword.
 NamedOrder = Union[str, Mapping[str, str], None]
 
-_SAMPLE = 32
-_FEW_FOLDED, _MOST_FOLDED = 0.25, 0.75
 _NEARLY_STRAIGHT = 0.1
 
 
@@ -70,7 +69,7 @@ def file_order(
         return known[name]
     if not len(cells) or kind.shape == LINE or kind.shape.dimension > points.shape[1]:
         return usual
-    sample = points[cells.nodes[:: max(len(cells) // _SAMPLE, 1)]]
+    sample = points[recognition.sample_of(cells.nodes)]
     return _by_geometry(inventory, cells, sample, bezier, usual, known, disputed)
 
 
@@ -86,19 +85,19 @@ def _by_geometry(
     kind = cells.kind
     bezier = bezier and kind.complete
     scores = {usual: recognition.score(kind, usual, sample, bezier)}
-    if not disputed and scores[usual].folded < _MOST_FOLDED:
+    if not disputed and scores[usual].folded < MOST_FOLDED:
         return usual
     labels = {order: f"the order {name!r}" for name, order in reversed(known.items())}
     scores.update({o: recognition.score(kind, o, sample, bezier) for o in labels if o != usual})
-    if min(scores.values()).folded > _FEW_FOLDED:
+    if min(scores.values()).folded > FEW_FOLDED:
         nearest = recognition.nearest_order(kind, sample)
         if nearest is not None and nearest not in scores:
             found = recognition.score(kind, nearest, sample, bezier)
-            if found.folded <= _FEW_FOLDED:
+            if found.folded <= FEW_FOLDED:
                 scores[nearest] = found
     best, *others = sorted(scores, key=lambda order: (scores[order].folded, order != usual))
-    conclusive = scores[best].folded <= _FEW_FOLDED and all(
-        scores[other].folded >= _MOST_FOLDED for other in others
+    conclusive = scores[best].folded <= FEW_FOLDED and all(
+        scores[other].folded >= MOST_FOLDED for other in others
     )
     if not disputed and not (conclusive and scores[best].distance < _NEARLY_STRAIGHT):
         return usual

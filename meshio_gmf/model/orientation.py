@@ -10,11 +10,11 @@ from ..elements import recognition
 from ..elements.bases import gradients, interpolant_of
 from ..elements.kinds import lagrange
 from ..elements.orders import mirrored, reordered
+from ..elements.recognition import FEW_FOLDED, MOST_FOLDED
 from ..elements.shapes import Nodes
 from ..errors import warn
 from .mesh import Cells
 
-_SAMPLE = 32
 _CHUNK = 1 << 14
 
 
@@ -43,15 +43,12 @@ def corner_jacobians(cells: Cells, points: np.ndarray) -> np.ndarray:
     return bounds
 
 
-def _sample(cells: Cells) -> Cells:
-    return Cells(cells.kind, cells.nodes[:: max(len(cells) // _SAMPLE, 1)])
-
-
 def is_inside_out(cells: Cells, points: np.ndarray) -> bool:
     """Whether most cells of a volume block have negative volume."""
     if not len(cells) or cells.kind.is_poly or not cells.dimension == points.shape[1] == 3:
         return False
-    return bool((corner_jacobians(_sample(cells), points).sum(axis=1) < 0).mean() > 0.5)
+    sample = Cells(cells.kind, recognition.sample_of(cells.nodes))
+    return bool((corner_jacobians(sample, points).sum(axis=1) < 0).mean() > 0.5)
 
 
 def mirror(cells: Cells) -> Cells:
@@ -70,15 +67,15 @@ def from_likeliest_order(
     and cells that stay folded cost a warning.
     """
     best = orders[0]
-    sample = _sample(cells).nodes
+    sample = recognition.sample_of(cells.nodes)
     usable = len(sample) and sample.min() >= 0 and sample.max() < len(points)
     if usable and (label or len(set(orders)) > 1) and cells.dimension <= points.shape[1]:
         coordinates = points[sample].astype(float)
         nearest = recognition.nearest_order(cells.kind, coordinates) if label else None
         orders = orders + ([nearest] if nearest else [])
         scores = {o: recognition.score(cells.kind, o, coordinates, False).folded for o in orders}
-        if scores[best] >= 0.75 and min(scores.values()) <= 0.25:
+        if scores[best] >= MOST_FOLDED and min(scores.values()) <= FEW_FOLDED:
             best = min(orders, key=scores.__getitem__)
-        if label and scores[best] >= 0.75:
+        if label and scores[best] >= MOST_FOLDED:
             warn(f"{label}: the {cells.kind.name} cells are folded; their node order may be wrong")
     return replace(cells, nodes=reordered(cells.nodes, best, cells.kind.nodes))

@@ -121,15 +121,3 @@ def vertices_of(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
     """Offsets and values of each polyhedron's vertices."""
     parts = _by_chunk(cells, lambda c: ragged.distinct(c.nodes, c.face_offsets[c.cell_offsets]))
     return ragged.join([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
-
-
-def as_polyhedra(cells: Cells) -> Cells:
-    """Linear volume cells, described by their faces."""
-    faces = cells.kind.shape.faces
-    return replace(
-        cells,
-        kind=POLYHEDRON,
-        nodes=cells.nodes[:, np.concatenate(faces)].reshape(-1),
-        face_offsets=ragged.offsets_of(np.tile([len(face) for face in faces], len(cells))),
-        cell_offsets=np.arange(len(cells) + 1) * len(faces),
-    )

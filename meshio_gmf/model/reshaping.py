@@ -91,7 +91,7 @@ def raised(mesh: Mesh, kinds: dict[Cells, Kind], shared: bool = True) -> Mesh:
 
     Unless ``shared``, every node is a new one, and an old point stays only if other cells use it.
     """
-    others = {c: replace(c, nodes=c.nodes.copy()) for c in mesh.cells if c not in kinds}
+    others = {c: replace(c, nodes=c.nodes.copy()) for c in mesh.cells if not (shared or c in kinds)}
     staying = np.arange(len(mesh.points)) if shared else renumber_to_used(list(others.values()))
     makers, blocks = [], []
     count = len(staying)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 from numbers import Integral, Real
@@ -10,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ...codec.block import HeaderError, as_integers
 from ...elements import kinds
 from ...elements.kinds import POLYGON, POLYHEDRON, Kind
 from ...errors import GmfError, warn
@@ -101,10 +103,8 @@ def _indices(values: Any, what: str, label: str) -> np.ndarray:
     if array.dtype.kind == "i" and array.dtype.isnative and array.itemsize >= 4:
         return array
     if array.dtype.kind in "iuf":
-        with np.errstate(invalid="ignore"):
-            integers = array.astype(np.int64)
-        if (integers == array).all():
-            return integers
+        with suppress(HeaderError):
+            return as_integers(array).astype(np.int64, copy=False)
     raise GmfError(f"{label}: the indices of {what} must be integers")
 
 

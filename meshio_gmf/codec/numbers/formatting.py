@@ -6,7 +6,7 @@ gives each its place in the text; the digits go in first and the punctuation ove
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from .arrays import CAN_VECTORIZE, keep_temporaries_mapped
 from .write_digits import WIDEST_CELL, count_digits, write_digits
 from .write_reals import RealLayout
 
+# Bounds the temporary arrays of one call.
+_VALUES_AT_ONCE = 120_000
 _FEWEST_VALUES_TO_VECTORIZE = 500
 # numpy copies rows this short more slowly than it copies their columns.
 _NARROW = 6
@@ -34,6 +36,17 @@ def format_rows(columns: Sequence[np.ndarray], float_fmt: str | None = None) -> 
             return _format_plainly(tables, float_fmt or "")
         keep_temporaries_mapped()
         return _format_vectorized(tables)
+
+
+def rows_at_once(width: int) -> int:
+    return max(_VALUES_AT_ONCE // max(width, 1), 1)
+
+
+def lines_of(columns: Sequence[np.ndarray], float_fmt: str | None) -> Iterator[bytes]:
+    """`format_rows` for any number of rows, a chunk of whole lines at a time."""
+    step = rows_at_once(sum(column.shape[1] for column in columns))
+    for start in range(0, len(columns[0]), step):
+        yield bytes(format_rows([column[start : start + step] for column in columns], float_fmt))
 
 
 def _is_real(table: np.ndarray) -> bool:

@@ -12,6 +12,7 @@ from meshio.gmsh import gmsh_to_meshio_type, meshio_to_gmsh_type
 from ...bridges.meshio import cell_block, from_meshio
 from ...codec.destination import destinations
 from ...codec.irregular import walk
+from ...codec.numbers import lines_of
 from ...codec.source import PathOrBuffer, name_of
 from ...elements import kinds
 from ...elements.orders import reordered
@@ -20,7 +21,7 @@ from ...model.adoption import check_indices, is_bookkeeping, with_references
 from ...model.fitting import with_kinds
 from ...model.mesh import REF
 from ...model.polytopes import in_space
-from .text import lines_of, numbers_in, whole_text
+from .text import numbers_in, whole_text
 
 # Number, type, physical entity, elementary entity, number of nodes.
 _HEAD = 5

@@ -1,18 +1,14 @@
-"""Numbers in and out of these formats' text."""
+"""These formats' text, and the numbers in it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-
 import numpy as np
 
-from ...codec.numbers import PADDING, BadNumber, format_rows, parse_rows
+from ...codec.numbers import PADDING, BadNumber, parse_rows
 from ...codec.source import PathOrBuffer, Source
 from ...codec.text_scanner import PIECE_BYTES, token_starts
 from ...codec.text_section import describe
 from ...errors import GmfError
-
-_CHUNK_VALUES = 80_000
 
 
 def whole_text(path: PathOrBuffer) -> bytes:
@@ -40,10 +36,3 @@ def numbers_in(text: bytes, kind: str, where: str) -> np.ndarray:
                 f"{where}: expected {bad.expected}, found {describe(bad.token)}"
             ) from None
     return values
-
-
-def lines_of(columns: Sequence[np.ndarray], float_fmt: str | None) -> Iterator[bytes]:
-    """The rows as text, a chunk of whole lines at a time."""
-    step = max(_CHUNK_VALUES // sum(column.shape[1] for column in columns), 1)
-    for start in range(0, len(columns[0]), step):
-        yield bytes(format_rows([column[start : start + step] for column in columns], float_fmt))

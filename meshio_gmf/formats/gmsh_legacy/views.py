@@ -11,13 +11,13 @@ import numpy as np
 
 from ...bridges.meshio import from_meshio
 from ...codec.destination import Destination, destinations
+from ...codec.numbers import lines_of
 from ...codec.source import PathOrBuffer, name_of
 from ...errors import GmfError, warn
 from ...model.adoption import with_references
 from ...model.mesh import Cells, Field, Mesh
 from ..adaptation import adapted
 from ..targets import TARGETS
-from .text import lines_of
 from .view_parser import RANKS, SHAPES, TIMES, parse_views
 
 _STEP = re.compile(r"(?s)(.*)\[(\d+)\]")
