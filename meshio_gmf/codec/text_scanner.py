@@ -36,8 +36,16 @@ class Piece(NamedTuple):
     has_comments: bool
 
 
-def blank_comments(text: np.ndarray) -> None:
+def _comment_marks(text: np.ndarray) -> np.ndarray:
+    """Where each # stands, but for those of 1.#INF, 1.#QNAN and rounded forms such as 1.#J."""
     marks = np.flatnonzero(text == ord("#"))
+    digit, point, first, second = (text.take(marks + at, mode="clip") for at in (-2, -1, 1, 2))
+    in_number = (digit == ord("1")) & (point == ord(".")) & np.isin(first, list(b"IJQRS"))
+    return marks[~in_number | (second >= ord("a"))]
+
+
+def blank_comments(text: np.ndarray) -> None:
+    marks = _comment_marks(text)
     line_ends = np.append(np.flatnonzero((text == 10) | (text == 13)), len(text))
     stops, first = np.unique(line_ends[line_ends.searchsorted(marks)], return_index=True)
     change = np.zeros(len(text) + 1, np.int8)
@@ -162,7 +170,10 @@ class Scanner:
         """Where to end a piece so that no token or comment is split."""
         cut = window.rfind(b"\n") + 1 or window.rfind(b"\r") + 1
         if not cut and b"#" in window:
-            cut = window.index(b"#")
+            # A # in the last two bytes cannot yet be told from that of a number.
+            marks = _comment_marks(np.frombuffer(window, np.uint8))
+            cut = int(marks[0]) if len(marks) and marks[0] < len(window) - 2 else 0
+            window = window[:-2]
         cut = cut or max(window.rfind(b" "), window.rfind(b"\t"), window.rfind(b"\0")) + 1
         if not cut:
             cause = f"expected a number or a keyword, found {len(window)} bytes with no blank"

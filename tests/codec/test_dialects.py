@@ -102,6 +102,27 @@ def test_nan_and_infinity_are_numbers_not_keywords(tmp_path):
     )
 
 
+@pytest.mark.parametrize("separator", ["\n", " ", " # row\n"])
+@pytest.mark.parametrize("repeats", [1, 30_000])
+def test_old_microsoft_infinity_is_not_one_and_a_comment(tmp_path, separator, repeats):
+    words = ["1.#INF", "-1.#INF00e+000", "1.#QNAN0", "-1.#IND", "1.#SNAN", "1.", "0.25"] * repeats
+    (tmp_path / "a.sol").write_text(
+        f"MeshVersionFormatted 2 Dimension 3 SolAtVertices {len(words) + 1} 1 1 "
+        f"{separator.join(words)} 1.#Inlet\nEnd"
+    )
+    with gmf.open(tmp_path / "a.sol") as f:
+        values = f.read("SolAtVertices").reals[:, 0]
+    expected = [np.inf, -np.inf, np.nan, np.nan, np.nan, 1, 0.25] * repeats
+    np.testing.assert_array_equal(values, [*expected, 1])
+
+
+@pytest.mark.parametrize("word", ["1.#J", "-1.#IO", "1.#R", "1.#QNB"])
+def test_old_microsoft_infinity_rounded_past_recognition_is_refused(tmp_path, word):
+    path = tetrahedron(tmp_path / "a.mesh", f"SolAtVertices 4 1 1\n1\n{word}\n3\n4\n")
+    with pytest.raises(gmf.GmfError, match=f"expected a real number, found '{word}'"):
+        meshio.read(path)
+
+
 @pytest.mark.parametrize(
     ("alias", "name", "nodes"),
     [

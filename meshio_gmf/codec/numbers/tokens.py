@@ -26,6 +26,8 @@ _DECIMAL = (
     rb"(?:[eEdD](?P<exponent>[+-]?[0-9]+)|(?(point)(?P<bare_exponent>[+-][0-9]{3})))?"
 )
 _NOT_FINITE = rb"(?i)([+-]?inf)(?:inity)?|([+-]?nan)(?:\([a-z0-9_]*\))?"
+# As Microsoft's C library printed them until 2015.
+_OLD_NOT_FINITE = rb"([+-]?)1\.#(?:(INF)|IND|[QS]NAN)0*(?:[eE]\+0+)?"
 
 
 class BadNumber(ValueError):
@@ -50,6 +52,8 @@ def parse_real(token: bytes, offset: int) -> float:
             return float(b"%s%s.%se%s" % (sign, whole, fraction, exponent or bare_exponent or b"0"))
         if word := re.fullmatch(_NOT_FINITE, token):
             return float(word[1] or word[2])
+        if word := re.fullmatch(_OLD_NOT_FINITE, token):
+            return float(word[1] + (word[2] or b"nan"))
     raise BadNumber(offset, token, A_REAL)
 
 
