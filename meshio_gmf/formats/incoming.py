@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,22 +18,22 @@ from ..errors import GmfError, is_installed, missing, one_line, warn
 from ..model import orientation
 from ..model.adoption import check_indices
 from ..model.families import apply_families, references_from_group_names
-from ..model.mesh import Mesh
+from ..model.mesh import VTK_DIMENSION, VTK_ITERATIONS, VTK_TIME, Mesh
 from .registration import READ_AS, reader_for
 
 # Formats whose quadratic cells meshio hands over in the file's own order.
 _UNCONVERTED_ORDERS = ("abaqus", "exodus", "mdpa", "permas")
 # Formats in which a wedge may turn either way.
 _EITHER_WEDGE = ("vtk", "vtu", "su2", "xdmf")
-_PHYSICAL = "gmsh:physical"
+# Cell data whose values ``field_data`` names, as ``name: [value, dimension]``.
+_NAMED_TAGS = ("gmsh:physical", "netgen:index")
 
 
 def adopt(source: Any, label: str, typed_names: Collection[str] = ()) -> Mesh:
     """A meshio.Mesh, with the marks that its reader left on it put right."""
     mesh = from_meshio(source, label, typed_names)
     name = getattr(source, READ_AS, "med" if hasattr(source, "cell_tags") else "")
-    if _PHYSICAL in source.cell_data:
-        _name_physical_groups(mesh, source.field_data)
+    _take_field_data(mesh, source.field_data, label)
     if name:
         check_indices(mesh, label)
     for index, cells in enumerate(mesh.cells):
@@ -60,13 +61,32 @@ def adopt(source: Any, label: str, typed_names: Collection[str] = ()) -> Mesh:
     return mesh
 
 
-def _name_physical_groups(mesh: Mesh, field_data: dict[str, Any]) -> None:
+def _take_field_data(mesh: Mesh, field_data: dict[str, Any], label: str) -> None:
+    """Names of tags become sets, and VTK's time step the mesh's; nothing else has a place."""
+    tag = next((name for name in _NAMED_TAGS if name in mesh.cell_fields()), "")
     known = mesh.cell_set_names()
+    left_out = []
     for name, entry in field_data.items():
-        if np.shape(entry) == (2,) and name not in known:
+        values = _numbers_of(entry)
+        if tag and len(values) == 2 and values.dtype.kind != "f":
             for cells in mesh.cells:
-                if cells.dimension == entry[1] and _PHYSICAL in cells.data:
-                    cells.sets[name] = np.flatnonzero(cells.data[_PHYSICAL].values == entry[0])
+                if name not in known and cells.dimension == values[1] and tag in cells.data:
+                    cells.sets[name] = np.flatnonzero(cells.data[tag].values == values[0])
+        elif name == VTK_TIME and len(values) == 1 and mesh.time is None:
+            mesh.time = float(values[0])
+        elif name == VTK_ITERATIONS and len(values) == 1 and values.dtype.kind != "f":
+            mesh.iterations = int(values[0])
+        elif name not in (VTK_DIMENSION, "med:nom"):
+            left_out.append(repr(name))
+    if left_out:
+        warn(f"{label}: left out the field data {', '.join(left_out)}")
+
+
+def _numbers_of(entry: Any) -> np.ndarray:
+    with suppress(ValueError):
+        if (values := np.ravel(entry)).dtype.kind in "iuf":
+            return values
+    return np.empty(0)
 
 
 def formats_of(path: str) -> list[str]:

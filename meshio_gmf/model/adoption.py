@@ -50,6 +50,8 @@ def numeric_field(name: str, values: object, count: int, label: str) -> Field | 
         return None
     if array.dtype.kind == "b":
         array = array.astype(np.uint8)
+    if isinstance(values, np.ma.MaskedArray) and values.mask.any():
+        array = np.where(values.mask, np.nan, array)
     return Field(array.reshape(count) if width == 1 else array.reshape(count, width))
 
 

@@ -18,6 +18,8 @@ CORNER, RIDGE, REQUIRED = "gmf:corner", "gmf:ridge", "gmf:required"
 NORMAL, TANGENT = "gmf:normal", "gmf:tangent"
 # Arrays that have keywords of their own, and are not solutions.
 RESERVED = (REF, CORNER, RIDGE, REQUIRED, NORMAL, TANGENT)
+# Field data of VTK's datasets and files.
+VTK_DIMENSION, VTK_TIME, VTK_ITERATIONS = "gmf:dimension", "TimeValue", "gmf:iterations"
 
 UNTYPED = 0
 NONE = np.zeros(0, np.int64)

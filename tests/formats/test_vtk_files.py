@@ -90,3 +90,16 @@ def test_a_series_becomes_a_pvd(tmp_path):
         assert [float(row.get("timestep")) for row in rows] == [0.25, 2.25, 2.5]
         grids = [oracles.read_vtk_file(tmp_path / row.get("file")) for row in rows]
         assert [oracles.array(grid.GetPointData(), "sol1")[0] for grid in grids] == [1, 9, 10]
+
+
+def test_the_time_of_a_file_that_vtk_wrote_is_kept(tmp_path):
+    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
+
+    extra = "Time 2.5 Iterations 40 SolAtVertices 4 1 1 1 2 3 4\n"
+    writer = vtkXMLUnstructuredGridWriter()
+    writer.SetInputData(gmf.read_vtk(tetrahedron(tmp_path / "a.mesh", extra)))
+    writer.SetFileName(str(tmp_path / "a.vtu"))
+    writer.Write()
+    gmf.convert(tmp_path / "a.vtu", tmp_path / "b.meshb", strict=True)
+    info = gmf.read(tmp_path / "b.meshb").info
+    assert (info["gmf:time"], info["gmf:iterations"]) == (2.5, 40)

@@ -150,3 +150,30 @@ def test_cells_of_unknown_order_are_carried_and_named(tmp_path):
     with collected() as messages:
         assert rewritten(tmp_path, meshio.read(path)) == keyword_values(path)
     assert ["Quadrilaterals6" in message for message in messages] == [True]
+
+
+def two_triangles(**data):
+    return meshio.Mesh(CUBE[:4], [("triangle", [[0, 1, 2], [0, 2, 3]])], **data)
+
+
+def test_field_data_with_no_place_is_named(tmp_path):
+    field_data = {"mach": np.array([0.8]), "range": np.array([1.0, 2.0]), "ragged": [[1], [1, 2]]}
+    mesh = two_triangles(cell_data={"gmsh:physical": [[1, 2]]}, field_data=field_data)
+    with pytest.warns(gmf.GmfWarning, match="left out the field data 'mach', 'range', 'ragged'"):
+        meshio.write(tmp_path / "a.meshb", mesh)
+
+
+def test_netgen_names_become_groups(tmp_path):
+    mesh = two_triangles(cell_data={"netgen:index": [[1, 2]]}, field_data={"wall": [2, 2]})
+    meshio.write(tmp_path / "a.vol", mesh)
+    gmf.convert(tmp_path / "a.vol", tmp_path / "a.meshb")
+    assert meshio.read(tmp_path / "a.meshb").cell_sets["wall"][0].tolist() == [1]
+
+
+def test_masked_values_are_not_written_as_data(tmp_path):
+    mesh = two_triangles()
+    # Assigned afterwards, as meshio's constructor drops the mask.
+    mesh.point_data["u"] = np.ma.masked_equal([1.0, -999.0, 3.0, 4.0], -999)
+    meshio.write(tmp_path / "a.meshb", mesh)
+    with gmf.open(tmp_path / "a.solb") as f:
+        np.testing.assert_array_equal(f.read("SolAtVertices").reals[:, 0], [1, np.nan, 3, 4])

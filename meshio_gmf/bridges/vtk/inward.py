@@ -17,11 +17,10 @@ from ...model import components
 from ...model.adoption import POINT_IDS, check_indices, numeric_field, with_references
 from ...model.bezier import on_the_cells
 from ...model.merging import merged
-from ...model.mesh import REF, Field, Mesh, free_name
+from ...model.mesh import REF, VTK_DIMENSION, VTK_ITERATIONS, VTK_TIME, Field, Mesh, free_name
 from ...model.reshaping import is_smooth
 from ...model.writing import write_mesh
 from .cell_import import blocks_of
-from .outward import DIMENSION, ITERATIONS, TIME
 
 _NOT_OWN = vtkDataSetAttributes.DUPLICATECELL | vtkDataSetAttributes.HIDDENCELL
 
@@ -44,7 +43,7 @@ def from_vtk(
             cells.sets[name] = np.arange(len(cells))
     if dimension not in (None, 2, 3):
         raise GmfError(f"{label}: the dimension must be 2 or 3, not {dimension!r}")
-    noted = (_note(leaf, DIMENSION) for _, leaf in _leaves(dataset, label))
+    noted = (_note(leaf, VTK_DIMENSION) for _, leaf in _leaves(dataset, label))
     wanted = dimension or int(next(noted, None) or 3)
     if not mesh.points[:, wanted:].any() and all(c.dimension <= wanted for c in mesh.cells):
         mesh.points = mesh.points[:, :wanted]
@@ -119,9 +118,9 @@ def _mesh_of_leaf(dataset: Any, label: str) -> Mesh:
         append.Update()
         grid = append.GetOutput()
     points = vtk_to_numpy(grid.GetPoints().GetData()).astype(np.float64, copy=False)
-    iterations = _note(dataset, ITERATIONS)
+    iterations = _note(dataset, VTK_ITERATIONS)
     mesh = Mesh(
-        points, [], _fields(grid.GetPointData(), len(points), label), {}, _note(dataset, TIME)
+        points, [], _fields(grid.GetPointData(), len(points), label), {}, _note(dataset, VTK_TIME)
     )
     mesh.iterations = None if iterations is None else int(iterations)
     data = _fields(grid.GetCellData(), grid.GetNumberOfCells(), label)

@@ -16,11 +16,21 @@ from ...elements.kinds import POLYGON, POLYHEDRON
 from ...elements.orders import reordered
 from ...model import components, polytopes, ragged, reshaping
 from ...model.adoption import POINT_IDS
-from ...model.mesh import NONE, RESERVED, Cells, Field, Mesh, first_of_each, row_numbers, values_on
+from ...model.mesh import (
+    NONE,
+    RESERVED,
+    VTK_DIMENSION,
+    VTK_ITERATIONS,
+    VTK_TIME,
+    Cells,
+    Field,
+    Mesh,
+    first_of_each,
+    row_numbers,
+    values_on,
+)
 from .arrays import cell_array, joined, vtk_array
 from .cell_types import type_and_order
-
-DIMENSION, TIME, ITERATIONS = "gmf:dimension", "TimeValue", "gmf:iterations"
 
 
 def to_vtk(mesh: Mesh, label: str, discontinuous: bool = True, point_ids: bool = False) -> Any:
@@ -67,7 +77,7 @@ def grid_of(mesh: Mesh) -> Any:
         for name, example in first_of_each(cells.data for cells in blocks).items()
     }
     _add_arrays(grid.GetCellData(), cell_data)
-    notes = {DIMENSION: mesh.dimension, TIME: mesh.time, ITERATIONS: mesh.iterations}
+    notes = {VTK_DIMENSION: mesh.dimension, VTK_TIME: mesh.time, VTK_ITERATIONS: mesh.iterations}
     for name, value in notes.items():
         if value is not None:
             grid.GetFieldData().AddArray(vtk_array(np.array([value]), name))
