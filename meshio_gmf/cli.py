@@ -97,7 +97,8 @@ def _check(options: argparse.Namespace) -> int:
         for text in report[f"{level}s"]:
             print(_shown(f"{level}: {text}"))
     for program, verdict in report["programs"].items():
-        print(f"{program}: " + ("accepts it" if verdict["accepts"] else f"no, {verdict['reason']}"))
+        refusal = verdict["reason"] and f"no, {verdict['reason']}"
+        print(f"{program}: {refusal or 'accepts this version and encoding'}")
     print(
         _shown(
             f"{options.file}: {len(report['errors'])} errors, {len(report['warnings'])} warnings"

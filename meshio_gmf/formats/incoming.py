@@ -34,6 +34,8 @@ def adopt(source: Any, label: str, typed_names: Collection[str] = ()) -> Mesh:
     mesh = from_meshio(source, label, typed_names)
     name = getattr(source, READ_AS, "med" if hasattr(source, "cell_tags") else "")
     _take_field_data(mesh, source.field_data, label)
+    if getattr(source, "gmsh_periodic", None):
+        warn(f"{label}: left out Gmsh's periodic links")
     if name:
         check_indices(mesh, label)
     for index, cells in enumerate(mesh.cells):

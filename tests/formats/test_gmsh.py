@@ -37,6 +37,19 @@ def test_gmsh_finds_each_node_in_place_and_positive_jacobians(tmp_path, gmsh, sh
     )
 
 
+@pytest.mark.parametrize("version", [2.2, 4.1])
+def test_periodic_links_are_not_dropped_in_silence(tmp_path, gmsh, version):
+    gmsh.model.occ.addBox(0, 0, 0, 1, 1, 1)
+    gmsh.model.occ.synchronize()
+    gmsh.model.addPhysicalGroup(3, [1])
+    gmsh.model.mesh.setPeriodic(2, [2], [1], (np.eye(4) + np.eye(4, k=3)).ravel())
+    gmsh.model.mesh.generate(3)
+    gmsh.option.setNumber("Mesh.MshFileVersion", version)
+    gmsh.write(str(tmp_path / "a.msh"))
+    with pytest.warns(gmf.GmfWarning, match="left out Gmsh's periodic links"):
+        gmf.convert(tmp_path / "a.msh", tmp_path / "a.meshb")
+
+
 @pytest.mark.parametrize("name", FORMATS)
 def test_physical_groups_and_their_names(tmp_path, gmsh, name):
     mesh = box_of_tetrahedra(2)
