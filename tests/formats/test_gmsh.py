@@ -42,10 +42,12 @@ def test_periodic_links_are_not_dropped_in_silence(tmp_path, gmsh, version):
     gmsh.model.occ.addBox(0, 0, 0, 1, 1, 1)
     gmsh.model.occ.synchronize()
     gmsh.model.addPhysicalGroup(3, [1])
+    gmsh.model.addPhysicalGroup(2, [1, 2])  # MSH 2 links only the faces that it saves
     gmsh.model.mesh.setPeriodic(2, [2], [1], (np.eye(4) + np.eye(4, k=3)).ravel())
     gmsh.model.mesh.generate(3)
     gmsh.option.setNumber("Mesh.MshFileVersion", version)
     gmsh.write(str(tmp_path / "a.msh"))
+    assert "$Periodic" in (tmp_path / "a.msh").read_text()
     with pytest.warns(gmf.GmfWarning, match="left out Gmsh's periodic links"):
         gmf.convert(tmp_path / "a.msh", tmp_path / "a.meshb")
 
