@@ -97,8 +97,10 @@ def _check(options: argparse.Namespace) -> int:
         for text in report[f"{level}s"]:
             print(_shown(f"{level}: {text}"))
     for program, verdict in report["programs"].items():
-        refusal = verdict["reason"] and f"no, {verdict['reason']}"
-        print(f"{program}: {refusal or 'accepts this version and encoding'}")
+        if verdict["accepts"]:
+            print(f"{program}: accepts this version and encoding")
+        else:
+            print(f"{program}: no, {verdict['reason']}")
     print(
         _shown(
             f"{options.file}: {len(report['errors'])} errors, {len(report['warnings'])} warnings"
