@@ -238,7 +238,9 @@ def sides_as_cells(
         has_kind = np.array([side.kind == kind for side in sides])
         columns[has_kind] = [side.columns for side in sides if side.kind == kind]
         own = np.flatnonzero(has_kind[numbers])
-        parts.append((Cells(kind, cells.nodes[rows[own, None], columns[numbers[own]]]), own))
+        places = columns.take(numbers[own], axis=0)
+        places += np.arange(len(own))[:, None] * cells.nodes.shape[1]
+        parts.append((Cells(kind, ragged.rows_at(cells.nodes, rows[own]).take(places)), own))
     return [(part, own) for part, own in parts if len(own)]
 
 
@@ -271,6 +273,10 @@ def turns(cells: Cells) -> np.ndarray:
     if cells.dimension == 1:
         return cells.nodes[:, 0] < cells.nodes[:, 1]
     nodes = cells.nodes
+    if cells.kind.shape == TRIANGLE:
+        first, second, third = nodes[:, :3].T
+        # Two of its three edges rise.
+        return (first < second) ^ (second < third) == (third < first)
     if cells.kind == POLYGON:
         offsets = cells.face_offsets
         lowest = np.minimum.reduceat(nodes, offsets[:-1])

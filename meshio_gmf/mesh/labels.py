@@ -20,8 +20,9 @@ def references_of(holder: Holder) -> np.ndarray:
 def rows_by_reference(holder: Holder) -> dict[int, np.ndarray]:
     """The rows of each reference, the lowest reference first."""
     references = references_of(holder)
-    order = np.argsort(references, kind="stable")
-    ranked = references[order]
+    in_order = (references[1:] >= references[:-1]).all()
+    order = np.arange(len(references)) if in_order else np.argsort(references, kind="stable")
+    ranked = references if in_order else references[order]
     starts = np.flatnonzero(np.append(True, ranked[1:] != ranked[:-1])[: len(ranked)])
     return dict(zip(ranked[starts].tolist(), np.split(order, starts[1:])))
 

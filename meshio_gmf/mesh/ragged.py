@@ -61,6 +61,12 @@ def rows_at(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
     return values.take(rows, axis=0) if values.flags.c_contiguous else values[rows]
 
 
+def as_slice(rows: np.ndarray) -> np.ndarray | slice:
+    """Ascending rows as a slice, which needs no copy, if there is no gap between them."""
+    whole = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
+    return slice(int(rows[0]), int(rows[-1]) + 1) if whole else rows
+
+
 def stable_order(keys: np.ndarray) -> np.ndarray:
     """A stable ``argsort`` of integers from 0, by radix, which numpy uses only up to 16 bits."""
     order = keys.astype(np.uint16).argsort(kind="stable")

@@ -29,6 +29,10 @@ def numeric_field(name: str, values: object, count: int, label: str) -> Field | 
 
 def check_indices(mesh: Mesh, label: str) -> None:
     for cells in filter(len, mesh.cells):
+        # Seen as unsigned, a negative index is a huge one, so one pass finds both faults.
+        unsigned = cells.nodes.view(cells.nodes.dtype.str.replace("i", "u"))
+        if int(unsigned.max()) < min(len(mesh.points), np.iinfo(cells.nodes.dtype).max):
+            continue
         for found in (int(cells.nodes.min()), int(cells.nodes.max())):
             if not 0 <= found < len(mesh.points):
                 raise GmfError(

@@ -12,7 +12,7 @@ import numpy as np
 
 from .arrays import CAN_VECTORIZE, keep_temporaries_mapped
 from .parse_plainly import parse_plainly
-from .read_digits import read_short_runs
+from .read_indices import read_indices
 from .read_integers import read_integers
 from .read_reals import read_reals
 from .tokens import PADDING, BadNumber, parse_integer, parse_real
@@ -36,14 +36,28 @@ def parse_rows(
     if CAN_VECTORIZE and count and skip + count >= _FEWEST_TOKENS_TO_VECTORIZE:
         keep_temporaries_mapped()
         if len(runs) == 1 and runs[0][0] == "i":
-            values = read_short_runs(padded, skip, count)
-            if values is not None:
-                return [values.reshape(rows, -1)]
+            values = read_indices(padded)
+            if values is not None and len(values) >= skip + count:
+                return [values[skip : skip + count].reshape(rows, -1)]
         edges = _token_edges(padded)[skip : skip + count]
         if len(edges) == count:
             with np.errstate(all="ignore"):
                 return _read_runs(padded, edges.reshape(rows, -1, 2), runs)
     return parse_plainly(padded[PADDING:-PADDING].tobytes(), skip, rows, runs)
+
+
+def parse_all(padded: np.ndarray, kind: str) -> np.ndarray:
+    """As ``parse_rows`` for every token, with no need to count them first."""
+    if CAN_VECTORIZE and kind == "i" and len(padded) > _FEWEST_TOKENS_TO_VECTORIZE:
+        keep_temporaries_mapped()
+        if (values := read_indices(padded)) is not None:
+            return values
+    return parse_rows(padded, 0, count_tokens(padded), ((kind, 1),))[0].reshape(-1)
+
+
+def count_tokens(padded: np.ndarray) -> int:
+    filled = padded > ord(" ")
+    return int(np.count_nonzero(filled[1:] > filled[:-1]))
 
 
 def _token_edges(padded: np.ndarray) -> np.ndarray:

@@ -14,8 +14,8 @@ from .arrays import bytes_before, look_up
 
 # Any run of this many digits fits a uint64.
 MOST_DIGITS = 19
-# So many keep the temporary arrays in the cache.
-_RUNS_AT_ONCE = 60_000
+# So many are faster to fetch one by one, and their value fits a byte.
+_FEW_DIGITS = 2
 
 
 def read_signs(text: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -35,6 +35,8 @@ def read_digits(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The uint64 values of the runs, and which are valid. An empty run is a valid zero."""
     longest = int(lengths.max())
+    if longest <= _FEW_DIGITS:
+        return _read_few_digits(text, ends, lengths, longest)
     size = 8 if longest <= 8 else 16 if longest <= 16 else 24
     words = bytes_before(text, ends, size)
     digits = words.view(np.uint8)
@@ -54,37 +56,16 @@ def read_digits(
     return values, valid
 
 
-def read_short_runs(text: np.ndarray, skip: int, count: int) -> np.ndarray | None:
-    """`count` int64 values, if the text has only blanks and runs of up to 8 digits; else None.
-
-    So are nearly all tables of indices. With the blanks taken for leading zeros, a run reaches
-    back to the end of the one before, and no token's start has to be found.
-    """
-    filled = text > ord(" ")
-    digits = text - np.uint8(ord("0"))
-    digits *= filled.view(np.uint8)
-    if digits.max() > 9 or _has_run_of_9(filled):
-        return None
-    # With 0 in front, as the end before the first.
-    is_end = np.empty_like(filled)
-    is_end[0] = True
-    np.greater(filled[:-1], filled[1:], out=is_end[1:])
-    ends = np.flatnonzero(is_end)[skip : skip + count + 1]
-    if len(ends) <= count:
-        return None
-    values = np.empty(count, np.uint64)
-    for first in range(0, count, _RUNS_AT_ONCE):
-        some = ends[first : first + _RUNS_AT_ONCE + 1]
-        words = values[first : first + _RUNS_AT_ONCE, None]
-        masks = look_up(_run_masks(8), some[1:] - some[:-1])
-        _merge_digits(np.bitwise_and(bytes_before(digits, some[1:], 8), masks, out=words))
-    return values.view(np.int64)
-
-
-def _has_run_of_9(filled: np.ndarray) -> bool:
-    for step in (1, 2, 4, 1):
-        filled = filled[step:] & filled[:-step]
-    return bool(filled.any())
+def _read_few_digits(
+    text: np.ndarray, ends: np.ndarray, lengths: np.ndarray, longest: int
+) -> tuple[np.ndarray, np.ndarray]:
+    values, valid = np.zeros(len(ends), np.uint8), np.ones(len(ends), bool)
+    for back in range(longest, 0, -1):
+        digits = look_up(text, ends - back) - np.uint8(ord("0"))
+        digits *= (lengths >= back).view(np.uint8)
+        valid &= digits <= 9
+        values = values * np.uint8(10) + digits
+    return values.astype(np.uint64), valid
 
 
 def _merge_digits(words: np.ndarray) -> None:

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, Union
 
 import numpy as np
 
 from ..errors import GmfError
 from ..runtime import progress
+from ..runtime.source import Source
 from ..runtime.text import decode
-from ..runtime.workers import run_spans, run_tasks
+from ..runtime.workers import run_spans, run_tasks, scratch
 from .formatting import format_rows, rows_at_once
-from .parsing import parse_rows
-from .tokens import PADDING, BadNumber
+from .parsing import count_tokens, parse_all, parse_rows
+from .tokens import LONGEST_TOKEN, PADDING, BadNumber
 
 Text = Union[bytes, bytearray, memoryview]
 
 _PIECE_BYTES = 1 << 20
+_PIECES_AHEAD = 8
 _LINE_END, _BLANK = re.compile(rb"[\r\n]"), re.compile(rb"[\x00-\x20]|\Z")
 
 
@@ -46,8 +49,7 @@ def table_in(
         return piece
 
     def count(span: slice) -> int:
-        filled = padded(cuts[span.start], cuts[span.stop]) > ord(" ")
-        return int(np.count_nonzero(filled[1:] > filled[:-1]))
+        return count_tokens(padded(cuts[span.start], cuts[span.stop]))
 
     tokens = np.cumsum([0, *run_spans(len(cuts) - 1, 1, count)])
     if tokens[-1] % width:
@@ -62,11 +64,38 @@ def table_in(
         for table, part in zip(tables, parts):
             table[first:stop] = part
 
-    try:
+    with _naming(where):
         run_tasks(len(starts) - 1, parse)
+    return tables
+
+
+def numbers_ahead(
+    source: Source, start: int, stop: int, kind: str, where: str
+) -> tuple[list[np.ndarray], int]:
+    """The numbers of the next few pieces of a file, and the place after them."""
+    cuts = [start]
+    while cuts[-1] < stop and len(cuts) <= _PIECES_AHEAD:
+        least = min(cuts[-1] + _PIECE_BYTES // 2, stop)
+        blank = _BLANK.search(source.read(least, min(2 * LONGEST_TOKEN, stop - least)))
+        assert blank is not None  # The end will do.
+        cuts.append(least + blank.start())
+
+    def parse(span: slice) -> np.ndarray:
+        padded = scratch("text", cuts[span.stop] - cuts[span.start] + 2 * PADDING)
+        padded[:PADDING] = padded[-PADDING:] = ord(" ")
+        source.read_into(cuts[span.start], padded[PADDING:-PADDING])
+        return parse_all(padded, kind)
+
+    with _naming(where):
+        return run_spans(len(cuts) - 1, 1, parse), cuts[-1]
+
+
+@contextmanager
+def _naming(where: str) -> Iterator[None]:
+    try:
+        yield
     except BadNumber as bad:
         raise GmfError(f"{where}: expected {bad.expected}, found {describe(bad.token)}") from None
-    return tables
 
 
 def write_rows(

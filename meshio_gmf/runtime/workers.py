@@ -44,8 +44,20 @@ def run_tasks(
 
     If several tasks fail, the first one's error is raised, as it would be on one thread.
     """
-    alone = count < _FEWEST_TASKS_FOR_THREADS or getattr(_local, "busy", False)
-    threads = 1 if alone else min(thread_count(), count)
+    _run(count, work, in_order, count >= _FEWEST_TASKS_FOR_THREADS)
+
+
+def run_together(*jobs: Callable[[], Any], worth_threads: bool = True) -> list[Any]:
+    """The results of unlike jobs. Only the first, which runs on this thread, may warn."""
+    results: list[Any] = [None] * len(jobs)
+    _run(len(jobs), lambda index: results.__setitem__(index, jobs[index]()), None, worth_threads)
+    return results
+
+
+def _run(
+    count: int, work: Callable[[int], Any], in_order: Callable[[Any], Any] | None, shared: bool
+) -> None:
+    threads = min(thread_count(), count) if shared and not getattr(_local, "busy", False) else 1
     if threads > 1:
         _Team(count, work, in_order).run(threads)
         return
@@ -75,7 +87,7 @@ class _Team:
         self._errors: dict[int, BaseException] = {}
 
     def run(self, threads: int) -> None:
-        others = []
+        others, first = [], next(self._tasks)
         for _ in range(threads - 1):
             thread = threading.Thread(target=self._serve, daemon=True)
             try:
@@ -83,16 +95,17 @@ class _Team:
             except RuntimeError:  # The system has no thread to give.
                 break
             others.append(thread)
-        self._serve()
+        self._serve(first)
         for thread in others:
             thread.join()
         if self._errors:
             raise self._errors[min(self._errors)]
 
-    def _serve(self) -> None:
+    def _serve(self, index: int = -1) -> None:
         _local.busy = True
-        index = -1
         try:
+            if index >= 0:
+                self._hand_over(index, self._work(index))
             while True:
                 with self._changed:
                     index = -1 if self._errors else next(self._tasks, -1)

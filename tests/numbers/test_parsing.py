@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from meshio_gmf.numbers import PADDING, BadNumber, parse_rows, parsing, tokens
-from meshio_gmf.numbers.read_digits import read_short_runs
+from meshio_gmf.numbers.read_indices import read_indices
 from meshio_gmf.numbers.read_integers import read_integers
 from meshio_gmf.numbers.read_reals import read_reals
 
@@ -258,7 +258,7 @@ def test_threads_and_strict_floating_point_settings():
         assert all(pool.map(read_back, range(8)))
 
 
-@pytest.mark.parametrize("longest", [1, 7, 8, 9])
+@pytest.mark.parametrize("longest", [1, 2, 7, 8, 9, 15, 16, 17, 18])
 def test_tables_of_indices(longest):
     rng = random.Random(longest)
     words = ["".join(rng.choices("0123456789", k=rng.randint(1, longest))) for _ in range(70_007)]
@@ -266,5 +266,5 @@ def test_tables_of_indices(longest):
     for skip in (0, 3):
         (table,) = parse_rows(pad(text), skip, 14_000, [("i", 5)])
         assert table.ravel().tolist() == list(map(int, words[skip : skip + 70_000]))
-    assert (read_short_runs(pad(text), 0, 70_007) is None) == (longest > 8)
+    assert (read_indices(pad(text)) is None) == (longest > 15)
     assert refusal(text, 70_008, [("i", 1)])[1] == b""

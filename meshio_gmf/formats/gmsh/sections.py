@@ -13,15 +13,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...errors import GmfError
 from ...mesh.ragged import walk
-from ...numbers.streams import describe, numbers_in
+from ...numbers.streams import describe, numbers_ahead
 from ...runtime import progress
 from ...runtime.source import Source
 
 _LINE = re.compile(rb"[\x00-\x20]*([^\r\n]*)(\r\n?|\n|\Z)")
-_BLANK = re.compile(rb"[\x00-\x20]|\Z")
 _USUAL_LINE, _LONGEST_LINE = 256, 1 << 16
-# A piece of text is long enough to be parsed on threads; a search stays within the cache.
-_PIECE_BYTES, _SEARCH_BYTES = 4 << 20, 1 << 18
+# A search stays within the cache.
+_SEARCH_BYTES = 1 << 18
 _NUMBERS_AT_ONCE = 1 << 17
 # Rows of one width are stepped over at once; shorter runs than this are found by ``walk``.
 _SHORTEST_RUN, _WALKED_NUMBERS = 2048, 1 << 15
@@ -216,26 +215,24 @@ class TextNumbers(Numbers):
         # The numbers that are parsed and not yet used, a piece of text after another.
         self._ahead = [empty if parsed is None else parsed]
 
-    def _parse_piece(self) -> np.ndarray:
+    def _parse_ahead(self) -> None:
         cursor = self.cursor
-        piece = np.empty(min(self._stop - cursor.position, _PIECE_BYTES + 1024), np.uint8)
-        cursor.source.read_into(cursor.position, piece)
-        blank = _BLANK.search(piece.data, min(_PIECE_BYTES, len(piece)))
-        text = piece.data[: blank.start() if blank else len(piece)]
-        # The kernel would count each piece up to 100%.
-        with progress.reporting(lambda what, fraction: None):
-            numbers = numbers_in(text, self._kind, cursor.where)
-        cursor.position += len(text)
+        pieces, cursor.position = numbers_ahead(
+            cursor.source, cursor.position, self._stop, self._kind, cursor.where
+        )
+        self._ahead += pieces
         self._report()
-        return numbers
 
     def peek(self, count: int) -> np.ndarray:
         if len(self._ahead[0]) >= count:
             return self._ahead[0][:count]
         while sum(map(len, self._ahead)) < count and self.cursor.position < self._stop:
-            self._ahead.append(self._parse_piece())
-        *before, last = self._ahead
-        return np.concatenate([*before, last[: max(count - sum(map(len, before)), 0)]])[:count]
+            self._parse_ahead()
+        parts = []
+        for piece in self._ahead:
+            parts.append(piece[: max(count, 0)])
+            count -= len(piece)
+        return np.concatenate(parts)
 
     def advance(self, count: int) -> None:
         while len(self._ahead) > 1 and count >= len(self._ahead[0]):

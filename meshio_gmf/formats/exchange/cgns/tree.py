@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -11,16 +10,14 @@ from typing import Any
 import numpy as np
 
 from ....errors import DataError, GmfError, require
-from ....runtime import progress
-from ....runtime.workers import run_tasks
 from ..containers.access import reading, text_of
+from ..containers.chunks import read_whole, write_compressed
 
 LONGEST_NAME = 32
 # The Descriptor_t that holds the legend.
 LEGEND = "meshio-gmf"
 _DATA = " data"
 _TYPES = {"int8": "C1", "int32": "I4", "int64": "I8", "float32": "R4", "float64": "R8"}
-_CHUNK = 1 << 16
 _SMALLEST_COMPRESSED = 1 << 9
 
 
@@ -28,12 +25,13 @@ class Node:
     """A node to read."""
 
     def __init__(self, group: Any, name: str) -> None:
-        self.name = name
-        if _attribute(group, "type") == "LK":
+        self.name, self._group, self.label = name, group, _attribute(group, "label")
+        if group.id.links.exists(b" link") or (
+            not self.label and _attribute(group, "type") == "LK"
+        ):
             if (target := group.get(" link")) is None:
                 raise DataError(f"the link {group.name} leads to a file or node that is missing")
-            group = target
-        self._group, self.label = group, _attribute(group, "label")
+            self._group, self.label = target, _attribute(target, "label")
 
     def __str__(self) -> str:
         return str(self._group.name)
@@ -64,7 +62,7 @@ class Node:
         """The axes are in the opposite order to that of CGNS's manual."""
         if not self.has_data:
             raise DataError(f"{self} holds no data")
-        values = np.atleast_1d(self._group[_DATA][()])
+        values = np.atleast_1d(read_whole(self._group[_DATA], self.name))
         return values.astype(values.dtype.newbyteorder("="), copy=False)
 
     def integers(self) -> list[int]:
@@ -131,7 +129,7 @@ class Branch:
         elif self._level is None or values.ndim > 1 or values.size < _SMALLEST_COMPRESSED:
             group[_DATA] = values
         else:
-            _write_compressed(group, values, self._level, f"Writing {name}")
+            write_compressed(group, _DATA, values, self._level, name)
         return Branch(group, self._level)
 
 
@@ -149,24 +147,3 @@ def _describe(group: Any, name: str, label: str, data_type: str) -> None:
     group.attrs["name"] = np.array(name.encode(), f"S{LONGEST_NAME + 1}")
     group.attrs["label"] = np.array(label.encode(), f"S{LONGEST_NAME + 1}")
     group.attrs["type"] = np.array(data_type.encode(), "S3")
-
-
-def _write_compressed(group: Any, values: np.ndarray, level: int, what: str) -> None:
-    """HDF5's own filters run on one thread, so the chunks are shuffled and deflated here."""
-    size = min(len(values), _CHUNK)
-    dataset = group.create_dataset(
-        _DATA, values.shape, values.dtype, chunks=(size,), shuffle=True, compression=level
-    )
-
-    def pack(index: int) -> tuple[int, bytes]:
-        chunk = np.zeros(size, values.dtype)
-        part = values[index * size : (index + 1) * size]
-        chunk[: len(part)] = part
-        shuffled = chunk.view(np.uint8).reshape(size, -1).T.tobytes()
-        return index * size, zlib.compress(shuffled, level)
-
-    def store(packed: tuple[int, bytes]) -> None:
-        dataset.id.write_direct_chunk(packed[:1], packed[1])
-        progress.report(what, packed[0] / len(values))
-
-    run_tasks(-(-len(values) // size), pack, store)

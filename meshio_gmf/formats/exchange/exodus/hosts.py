@@ -33,8 +33,7 @@ class Host(NamedTuple):
 
 
 def hosts_of(mesh: Mesh) -> list[Host]:
-    top = top_dimension(mesh)
-    faces = {at: cells for at, cells in enumerate(mesh.cells) if cells.dimension == top - 1 > 0}
+    top, faces = top_dimension(mesh), _faces(mesh)
     if not faces:
         return []
     marked, found = _marked(mesh, top - 1), []
@@ -54,6 +53,15 @@ def hosts_of(mesh: Mesh) -> list[Host]:
             hosts.append(Host(block, rows[at], sides[at], face_block, face_rows))
         start += len(part)
     return hosts
+
+
+def has_loose_faces(mesh: Mesh, hosts: list[Host]) -> bool:
+    return sum(len(host.face_rows) for host in hosts) < sum(map(len, _faces(mesh).values()))
+
+
+def _faces(mesh: Mesh) -> dict[int, Cells]:
+    top = top_dimension(mesh)
+    return {at: cells for at, cells in enumerate(mesh.cells) if cells.dimension == top - 1 > 0}
 
 
 def _matches(sides: list[Cells], faces: list[Cells], points: int) -> list[np.ndarray]:

@@ -11,11 +11,12 @@ from ....errors import warn
 from ....geometry.faces import top_dimension
 from ....mesh.labels import reference_names, rows_by_reference
 from ....mesh.mesh import Cells, Mesh
+from ....mesh.ragged import as_slice
 from ...zones import plain_name
 from ..containers.groups import Group, other_cell_sets, point_groups
 from ..containers.legend import Legend, Namer
 from .entities import ASSEMBLY, BLOCK, EDGE_BLOCK, NODE_SET, SETS_OF, SIDE_SET, Entity
-from .hosts import Host, hosts_of, on_volumes
+from .hosts import Host, on_volumes
 
 LARGEST_ID = 2**31 - 1
 LONGEST_NAME = 255
@@ -45,9 +46,9 @@ class Part:
 Layout = dict[Entity, list[Part]]
 
 
-def layout_of(mesh: Mesh, legend: Legend, label: str) -> Layout:
+def layout_of(mesh: Mesh, hosts: list[Host] | None) -> Layout:
+    """With no ``hosts``, every face is taken to lie on a cell."""
     names = reference_names(mesh)
-    hosts = hosts_of(mesh)
     homes = _homes(mesh, hosts)
     layout: Layout = {each: [] for each in (BLOCK, EDGE_BLOCK, SIDE_SET, NODE_SET)}
     side_sets: dict[int, Part] = {}
@@ -66,12 +67,15 @@ def layout_of(mesh: Mesh, legend: Legend, label: str) -> Layout:
         _add_set(layout, mesh, homes, group)
     for group in point_groups(mesh, names):
         layout[NODE_SET].append(Part(group.number, group.name, members=group.rows[mesh] + 1))
+    return {entity: parts for entity, parts in layout.items() if parts}
+
+
+def give_numbers(layout: Layout, mesh: Mesh, hosts: list[Host], legend: Legend, label: str) -> None:
+    """Give the sets their members, and every part its id and name."""
     _number_members(layout, mesh, hosts)
-    layout = {entity: parts for entity, parts in layout.items() if parts}
     namer = Namer(LONGEST_NAME, label)
     for entity, parts in layout.items():
         _identify(entity, parts, mesh, namer, legend, label)
-    return layout
 
 
 def _by_reference(cells: Cells, flags: np.ndarray) -> list[tuple[int, np.ndarray]]:
@@ -83,17 +87,20 @@ def _by_reference(cells: Cells, flags: np.ndarray) -> list[tuple[int, np.ndarray
     return [(number, rows) for number, rows in pairs if len(rows)]
 
 
-def _homes(mesh: Mesh, hosts: list[Host]) -> list[dict[Entity, np.ndarray]]:
+def _homes(mesh: Mesh, hosts: list[Host] | None) -> list[dict[Entity, np.ndarray]]:
     """For each block of the mesh, flags for the cells that go into each sort of entity.
 
     What lies on a cell only marks it. What does not is an element: a shell, a bar or a sphere.
     """
-    homes = []
+    homes, top = [], top_dimension(mesh)
     for index, cells in enumerate(mesh.cells):
-        entity, lying = SIDE_SET, np.zeros(len(cells), bool)
-        for host in (host for host in hosts if host.face_block == index):
+        entity, lying = (
+            SIDE_SET,
+            np.full(len(cells), hosts is None and cells.dimension == top - 1 > 0),
+        )
+        for host in (host for host in hosts or () if host.face_block == index):
             lying[host.face_rows] = True
-        if cells.dimension == 1 and top_dimension(mesh) == 3:
+        if cells.dimension == 1 and top == 3:
             entity, lying = EDGE_BLOCK, on_volumes(mesh, cells)
         homes.append({BLOCK: ~lying, entity: lying})
     return homes
@@ -130,8 +137,8 @@ def _number_members(layout: Layout, mesh: Mesh, hosts: list[Host]) -> None:
     numbers = [np.zeros(len(cells), np.int32) for cells in mesh.cells]
     for entity in (BLOCK, EDGE_BLOCK):
         start = 1
-        for index, rows in (part.pieces[0] for part in layout[entity]):
-            numbers[index][rows] = np.arange(start, start + len(rows), dtype=np.int32)
+        for index, rows in (part.pieces[0] for part in layout.get(entity, ())):
+            numbers[index][as_slice(rows)] = np.arange(start, start + len(rows), dtype=np.int32)
             start += len(rows)
     sides = {host.face_block: np.zeros_like(numbers[host.face_block]) for host in hosts}
     for host in hosts:

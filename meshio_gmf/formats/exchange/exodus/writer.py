@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +13,10 @@ from ....elements.orders import reordered
 from ....errors import GmfError, require
 from ....mesh.components import SCALAR, SYMMETRIC
 from ....mesh.labels import references_of
-from ....mesh.mesh import REF, UNTYPED, Field, Mesh
+from ....mesh.mesh import REF, UNTYPED, Cells, Field, Mesh
+from ....mesh.ragged import as_slice
 from ....runtime import progress
+from ....runtime.workers import run_together
 from ...capacity import AS_IS, PLANE_OR_SPACE, Capacity
 from ...record import Output
 from ..containers.access import writing
@@ -32,7 +36,8 @@ from .entities import (
     SIDE_SET,
     Entity,
 )
-from .layout import LARGEST_ID, LONGEST_NAME, Layout, Part, layout_of
+from .hosts import Host, has_loose_faces, hosts_of
+from .layout import LARGEST_ID, LONGEST_NAME, Layout, Part, give_numbers, layout_of
 
 CAPACITY = Capacity(
     " ".join(TYPE_NAMES),
@@ -55,15 +60,36 @@ def write(output: Output, mesh: Mesh) -> None:
 
 def write_steps(output: Output, steps: Sequence[Mesh]) -> None:
     require("netCDF4")
-    import netCDF4
-
-    with writing(output, "exodus") as stage, netCDF4.Dataset(stage, "w") as dataset:
+    with writing(output, "exodus") as stage, ExitStack() as opened:
         file = None
         for mesh in reduced_steps(steps, CAPACITY, "exodus", output.label):
-            file = file or _File(dataset, mesh, output.label)
+            file = file or _with_mesh(opened, stage, mesh, output.label)
             file.add_step(mesh, always=len(steps) > 1)
         assert file is not None
         file.finish()
+
+
+def _with_mesh(opened: ExitStack, path: str, mesh: Mesh, label: str) -> _File:
+    """Finding the cell under each face takes as long as writing, so both are done at once.
+
+    A face that lies on no cell needs a block of its own. That is rare, and starts the file again.
+    """
+    import netCDF4
+
+    if max(len(mesh.points), sum(map(len, mesh.cells))) > LARGEST_ID:
+        raise GmfError(f"{label}: our exodus writer numbers at most {LARGEST_ID} entities")
+    warn_of_empty_sets(mesh, label)
+
+    def started(hosts: list[Host] | None = None) -> _File:
+        opened.close()
+        dataset = opened.enter_context(netCDF4.Dataset(path, "w"))
+        return _File(dataset, mesh, layout_of(mesh, hosts), label)
+
+    file: _File
+    file, hosts = run_together(started, partial(hosts_of, mesh))
+    file = started(hosts) if has_loose_faces(mesh, hosts) else file
+    file.add_entities(mesh, hosts)
+    return file
 
 
 def _endings(name: str, field: Field) -> list[str]:
@@ -75,13 +101,19 @@ def _endings(name: str, field: Field) -> list[str]:
     return [f"_{each}" for each in endings] if apart else endings
 
 
+def _connectivity(cells: Cells, rows: np.ndarray) -> Iterator[np.ndarray]:
+    for start in range(0, len(rows), _CHUNK):
+        progress.report(f"Writing {cells.kind.name} cells", start / len(rows))
+        own = as_slice(rows[start : start + _CHUNK])
+        table = cells.nodes[own] if isinstance(own, slice) else cells.nodes.take(own, axis=0)
+        table = reordered(table, cells.kind.nodes, order_of(cells.kind))
+        yield np.add(table, 1, dtype=np.int32, casting="unsafe")
+
+
 class _File:
-    def __init__(self, dataset: Any, mesh: Mesh, label: str) -> None:
-        if max(len(mesh.points), sum(map(len, mesh.cells))) > LARGEST_ID:
-            raise GmfError(f"{label}: our exodus writer numbers at most {LARGEST_ID} entities")
-        warn_of_empty_sets(mesh, label)
-        self._dataset, self._legend = dataset, Legend()
-        self._layout: Layout = layout_of(mesh, self._legend, label)
+    def __init__(self, dataset: Any, mesh: Mesh, layout: Layout, label: str) -> None:
+        """Writes the points and the cells."""
+        self._dataset, self._legend, self._layout, self._label = dataset, Legend(), layout, label
         self._of_points, self._of_cells = (
             Splitter(stated, Namer(LONGEST_NAME, label), label, _endings)
             for stated in (self._legend.point_fields, self._legend.cell_fields)
@@ -89,16 +121,21 @@ class _File:
         # For the points and each sort of entity, the names of its variables so far.
         self._variables: dict[str, list[str]] = {}
         self._longest_name = 32
-        self._waiting: list[tuple[Any, Any]] = []
+        # Each variable that is defined and not yet written, with its values in chunks of rows.
+        self._waiting: list[tuple[Any, Iterable[Any]]] = []
+        # The variables that hold cells, in the order in which they were made.
+        self._tables: list[tuple[int, str, _Pieces]] = []
         self._write_header(mesh)
+        self._write_cells(mesh)
+        self._flush()
+
+    def add_entities(self, mesh: Mesh, hosts: list[Host]) -> None:
+        give_numbers(self._layout, mesh, hosts, self._legend, self._label)
         for entity, parts in self._layout.items():
             if entity is ASSEMBLY:
                 self._write_assemblies(parts)
             else:
                 self._write_entities(entity, parts)
-        # The variables that hold cells, in the order in which they were made.
-        self._tables: list[tuple[int, str, _Pieces]] = []
-        self._write_cells(mesh)
 
     def _put(self, name: str, dimensions: tuple[str, ...], values: Any, dtype: str = "i4") -> Any:
         for dimension, size in zip(dimensions, np.shape(values)):
@@ -106,13 +143,16 @@ class _File:
                 self._dataset.createDimension(dimension, size)
         variable = self._dataset.createVariable(name, dtype, dimensions, fill_value=False)
         variable.set_auto_maskandscale(False)
-        self._waiting.append((variable, values))
+        self._waiting.append((variable, [values]))
         return variable
 
     def _flush(self) -> None:
         """netCDF stores all its definitions at each turn from defining to writing."""
-        for variable, values in self._waiting:
-            variable[:] = np.ascontiguousarray(values, variable.dtype)
+        for variable, chunks in self._waiting:
+            start = 0
+            for chunk in chunks:
+                variable[start : start + len(chunk)] = np.ascontiguousarray(chunk, variable.dtype)
+                start += len(chunk)
         self._waiting.clear()
 
     def _put_names(self, name: str, dimension: str, names: list[str]) -> None:
@@ -176,7 +216,7 @@ class _File:
                 if part.pieces[0][0] == index:
                     self._write_table(mesh, BLOCK, place, part.pieces)
                     self._tables.append((place, BLOCK.size.format(place), part.pieces))
-                    rest[part.pieces[0][1]] = False
+                    rest[as_slice(part.pieces[0][1])] = False
             if rest.any():
                 last += 1
                 pieces = [(index, np.flatnonzero(rest))]
@@ -191,7 +231,7 @@ class _File:
 
     def _write_table(self, mesh: Mesh, entity: Entity, place: int, pieces: _Pieces) -> None:
         ((index, rows),) = pieces
-        kind, nodes = mesh.cells[index].kind, mesh.cells[index].nodes
+        kind = mesh.cells[index].kind
         dimensions = (entity.size.format(place), entity.width.format(place))
         for dimension, size in zip(dimensions, (len(rows), len(kind.nodes))):
             self._dataset.createDimension(dimension, size)
@@ -200,16 +240,7 @@ class _File:
         variable.set_auto_maskandscale(False)
         edge = f"EDGE{len(kind.nodes)}"
         variable.elem_type = edge if entity is EDGE_BLOCK else type_name(kind, mesh.dimension)
-        order = order_of(kind)
-        for start in range(0, len(rows), _CHUNK):
-            progress.report(f"Writing {kind.name} cells", start / len(rows))
-            own = rows[start : start + _CHUNK]
-            in_a_row = own[-1] - own[0] + 1 == len(own)
-            table = nodes[own[0] : own[-1] + 1] if in_a_row else nodes.take(own, axis=0)
-            table = reordered(table, kind.nodes, order)
-            variable[start : start + len(table)] = np.add(
-                table, 1, dtype=np.int32, casting="unsafe"
-            )
+        self._waiting.append((variable, _connectivity(mesh.cells[index], rows)))
 
     def add_step(self, mesh: Mesh, always: bool) -> None:
         on_points, on_cells = self._of_points(mesh), [self._of_cells(c) for c in mesh.cells]

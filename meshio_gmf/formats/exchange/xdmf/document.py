@@ -14,6 +14,7 @@ from ....errors import DataError, one_line, require
 from ....numbers.streams import numbers_in
 from ....runtime import progress
 from ....runtime.text import decode, whole_text
+from ..containers.chunks import read_whole
 
 _KINDS = {"float": "f", "int": "i", "uint": "u", "char": "i", "uchar": "u"}
 _BY_TAG = re.compile(r"/\*\[((?:\s*(?:or)?\s*self::\w+)+)\s*\]$")
@@ -139,6 +140,7 @@ class Document:
                     raise DataError(f"{name} has no array of numbers {inside!r}")
                 if dataset.nbytes > _MOST_PACKED * os.path.getsize(path):
                     raise DataError(f"{name} is too short to hold {inside!r}")
-                return np.atleast_1d(dataset.astype(dataset.dtype.newbyteorder("="))[()])
+                values = np.atleast_1d(read_whole(dataset, place))
+                return values.astype(values.dtype.newbyteorder("="), copy=False)
         except (OSError, KeyError, RuntimeError, TypeError) as error:
             raise DataError(f"cannot read {place}: {one_line(error)}") from None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,11 +13,9 @@ import numpy as np
 
 from ....errors import GmfError, require
 from ....numbers.streams import write_rows
-from ....runtime import progress
-from ....runtime.workers import run_tasks
 from ...record import Output
+from ..containers.chunks import write_compressed
 
-_CHUNK_BYTES = 1 << 19
 _NUMBER_TYPES = {"i": "Int", "u": "UInt", "f": "Float"}
 
 
@@ -57,7 +54,8 @@ class Storage:
     def _in_hdf(self, values: np.ndarray, what: str) -> str:
         name = f"data{self._count}"
         if self._compression == "gzip" and values.size:
-            _deflate(self._heavy, name, values, 1 if self._level is None else self._level, what)
+            level = 1 if self._level is None else self._level
+            write_compressed(self._heavy, name, values, level, what)
         else:
             compression = self._compression if values.size else None
             level = self._level if compression else None
@@ -65,30 +63,6 @@ class Storage:
                 name, data=values, compression=compression, compression_opts=level
             )
         return f"{os.path.basename(self._heavy.filename)}:/{name}"
-
-
-def _deflate(file: Any, name: str, values: np.ndarray, level: int, what: str) -> None:
-    """HDF5 would compress on one thread, so it is handed chunks that are shuffled and packed."""
-    step = min(max(_CHUNK_BYTES // values[:1].nbytes, 1), len(values))
-    shape = (step, *values.shape[1:])
-    dataset = file.create_dataset(
-        name,
-        values.shape,
-        values.dtype,
-        chunks=shape,
-        shuffle=True,
-        compression="gzip",
-        compression_opts=level,
-    )
-
-    def pack(index: int) -> tuple[tuple[int, ...], bytes]:
-        part, chunk = values[index * step : (index + 1) * step], np.zeros(shape, values.dtype)
-        progress.report(f"Writing {what}", (index * step + len(part)) / len(values))
-        chunk[: len(part)] = part
-        planes = chunk.view(np.uint8).reshape(-1, values.itemsize).T
-        return (index * step, 0)[: values.ndim], zlib.compress(planes.tobytes(), level)
-
-    run_tasks(-(-len(values) // step), pack, lambda packed: dataset.id.write_direct_chunk(*packed))
 
 
 @contextmanager
