@@ -178,21 +178,3 @@ def by_kind(runs: Runs, columns: list[np.ndarray]) -> tuple[np.ndarray, np.ndarr
         return np.hstack(parts) if parts else np.empty((len(columns[0]), 0), dtype)
 
     return gather("i", np.int64), gather("r", np.float64)
-
-
-def copy_rows(target: np.ndarray, source: np.ndarray) -> None:
-    """``target[:] = source`` for 2D arrays.
-
-    numpy runs its inner loop along a row, which is slow for short rows; seeing each row as one
-    item makes the whole copy a single loop.
-    """
-    size = source.itemsize
-    if source.shape[1] > 1 and source.strides[1] == size and target.strides[1] == target.itemsize:
-        row = np.dtype((np.void, size * source.shape[1]))
-        if source.dtype == target.dtype:
-            target.view(row)[:, 0] = source.view(row)[:, 0]
-            return
-        if not source.flags.c_contiguous:
-            source = np.ascontiguousarray(source.view(row)[:, 0])[:, None].view(source.dtype)
-    with np.errstate(invalid="ignore"):  # Widening a signalling NaN is no fault.
-        target[:] = source

@@ -10,10 +10,11 @@ import numpy as np
 
 from ..errors import GmfError
 from ..mesh.mesh import Rows
+from ..mesh.ragged import copy_rows
 from ..runtime import progress
 from ..runtime.source import Source
 from ..runtime.workers import run_tasks
-from .block import Block, Header, copy_rows, make_block
+from .block import Block, Header, make_block
 from .dialects import Variant
 from .keywords import width_of
 

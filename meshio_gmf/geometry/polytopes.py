@@ -20,8 +20,12 @@ _CHUNK_CELLS = 1 << 12
 
 def in_space(vectors: np.ndarray) -> np.ndarray:
     """Rows with three components, padded with zeros."""
-    missing = 3 - vectors.shape[1]
-    return np.pad(vectors, ((0, 0), (0, missing))) if missing > 0 else vectors
+    width = vectors.shape[1]
+    if width >= 3:
+        return vectors
+    padded = np.zeros((len(vectors), 3), vectors.dtype)
+    run_spans(len(vectors), 1 << 17, lambda at: ragged.copy_rows(padded[at, :width], vectors[at]))
+    return padded
 
 
 def _by_chunk(cells: Cells, work: Callable[[Cells], Any]) -> list[Any]:

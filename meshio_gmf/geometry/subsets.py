@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -63,9 +64,12 @@ def node_lists(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
 def points_used(blocks: list[Cells], count: int) -> np.ndarray:
     """A flag for each of ``count`` points."""
     used = np.zeros(count, bool)
+
+    def mark(nodes: np.ndarray, span: slice) -> None:
+        used[nodes[span].astype(np.intp)] = True
+
     for nodes in (cells.nodes.reshape(-1) for cells in blocks):
-        for at in range(0, len(nodes), _CHUNK):
-            used[nodes[at : at + _CHUNK].astype(np.intp)] = True
+        run_spans(len(nodes), _CHUNK, partial(mark, nodes))
     return used
 
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..codec.block import Block, copy_rows
+from ..codec.block import Block
 from ..codec.reader import Reader, merged_sections, section_of, sections_of, source_of
 from ..codec.section import Section
 from ..mesh.mesh import Rows
+from ..mesh.ragged import copy_rows
 
 
 class Inventory:

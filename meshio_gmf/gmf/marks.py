@@ -11,6 +11,7 @@ from ..codec.block import Block, numeric_block
 from ..errors import GmfError, warn
 from ..mesh.components import VECTOR
 from ..mesh.mesh import CORNER, NORMAL, REQUIRED, RIDGE, TANGENT, Field, Holder, Mesh, locate
+from ..mesh.ragged import rows_at
 from .inventory import Inventory
 from .origin import census_of, origin_of
 from .vocabulary import hosts_for
@@ -47,8 +48,9 @@ def holders(mesh: Mesh, keyword: str) -> list[tuple[Holder, int]]:
 
 
 def _without_bad_rows(inventory: Inventory, block: Block, good: np.ndarray, what: str) -> Block:
-    if not good.all():
-        inventory.warn(f"{block.keyword}: left out {(~good).sum()} rows that point to no {what}")
+    if good.all():
+        return block
+    inventory.warn(f"{block.keyword}: left out {(~good).sum()} rows that point to no {what}")
     return replace(block, integers=block.integers[good], reals=block.reals[good])
 
 
@@ -99,9 +101,18 @@ def read_directions(inventory: Inventory, mesh: Mesh) -> None:
 
 def _at_vertices(mesh: Mesh, table: Block, links: Block) -> np.ndarray:
     values = np.full((len(mesh.points), table.reals.shape[1]), np.nan)
-    found, indices = locate(mesh.rows, len(values), links.integers[:, 0] - 1)
-    values[indices] = table.reals[links.integers[found, 1] - 1]
+    vertices, directions = _linked(mesh, table, links)
+    values[vertices] = directions
     return values
+
+
+def _linked(mesh: Mesh, table: Block, links: Block) -> tuple[np.ndarray, np.ndarray]:
+    """The vertices that have a direction, and the last one given for each."""
+    rows = np.zeros(len(mesh.points), links.integers.dtype)
+    found, indices = locate(mesh.rows, len(rows), links.integers[:, 0] - 1)
+    rows[indices] = links.integers[:, 1][found]
+    vertices = np.flatnonzero(rows != 0)
+    return vertices, rows_at(table.reals, rows[vertices] - 1)
 
 
 def flag_blocks(mesh: Mesh, groups: dict[str, Group], name: str) -> list[Block]:
@@ -133,7 +144,7 @@ def flag_blocks(mesh: Mesh, groups: dict[str, Group], name: str) -> list[Block]:
 def _set_rows(values: np.ndarray, array: str, name: str) -> np.ndarray:
     if values.size != len(values):
         raise GmfError(f"{name}: {array} must have one value a row, not shape {values.shape}")
-    return np.flatnonzero(np.nan_to_num(values) if values.dtype.kind == "f" else values) + 1
+    return np.flatnonzero((np.nan_to_num(values) if values.dtype.kind == "f" else values) != 0) + 1
 
 
 def direction_blocks(mesh: Mesh, carried: list[Block], name: str) -> list[Block]:
@@ -178,6 +189,10 @@ def direction_blocks(mesh: Mesh, carried: list[Block], name: str) -> list[Block]
 
 
 def _says_the_same(mesh: Mesh, table: Block, links: Block, values: np.ndarray) -> bool:
-    return links.integers[:, 0].max(initial=0) <= len(values) and np.array_equal(
-        _at_vertices(mesh, table, links), values, equal_nan=True
+    if links.integers[:, 0].max(initial=0) > len(values):
+        return False
+    vertices, stated = _linked(mesh, table, links)
+    blanks = values.size - stated.size + np.count_nonzero(np.isnan(stated))
+    return np.count_nonzero(np.isnan(values)) == blanks and np.array_equal(
+        rows_at(values, vertices), stated, equal_nan=True
     )

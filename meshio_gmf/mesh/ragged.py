@@ -61,6 +61,24 @@ def rows_at(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
     return values.take(rows, axis=0) if values.flags.c_contiguous else values[rows]
 
 
+def copy_rows(target: np.ndarray, source: np.ndarray) -> None:
+    """``target[:] = source`` for 2D arrays.
+
+    numpy runs its inner loop along a row, which is slow for short rows; seeing each row as one
+    item makes the whole copy a single loop.
+    """
+    size = source.itemsize
+    if source.shape[1] > 1 and source.strides[1] == size and target.strides[1] == target.itemsize:
+        row = np.dtype((np.void, size * source.shape[1]))
+        if source.dtype == target.dtype:
+            target.view(row)[:, 0] = source.view(row)[:, 0]
+            return
+        if not source.flags.c_contiguous:
+            source = np.ascontiguousarray(source.view(row)[:, 0])[:, None].view(source.dtype)
+    with np.errstate(invalid="ignore"):  # Widening a signalling NaN is no fault.
+        target[:] = source
+
+
 def as_slice(rows: np.ndarray) -> np.ndarray | slice:
     """Ascending rows as a slice, which needs no copy, if there is no gap between them."""
     whole = len(rows) and rows[-1] - rows[0] + 1 == len(rows)

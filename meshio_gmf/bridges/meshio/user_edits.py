@@ -10,8 +10,12 @@ from ...errors import warn
 from ...geometry.edits.turning import with_corners_moved
 from ...geometry.matching import first_equal, scrambled
 from ...gmf.upkeep.stale_marks import DIRECTION_ARRAYS, FLAG_ARRAYS
-from ...mesh.mesh import REF, Cells, Field
+from ...mesh.mesh import REF, Cells
+from ...mesh.ragged import copy_rows
+from ...runtime.workers import run_spans
 from .memo import POINTS, BlockMemo, Memo, block_key
+
+_CHUNK = 1 << 15
 
 
 def by_present_blocks(lists: dict[str, Any], blocks: list[Any], memo: Memo) -> dict[str, Any]:
@@ -52,22 +56,39 @@ def rows_to_expect(name: str, values: Any, count: int, about: BlockMemo, label: 
     return None
 
 
-def _checksums(field: Field) -> np.ndarray:
+def _checksums(values: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):
-        return field.values @ np.sqrt(np.arange(2.0, field.values.shape[1] + 2))
+        return values @ np.sqrt(np.arange(2.0, values.shape[1] + 2))
 
 
 def note_nodal_fields(cells: Cells) -> tuple[np.ndarray | None, dict[str, np.ndarray] | None]:
-    checksums = {name: _checksums(field) for name, field in cells.data.items() if field.nodes > 1}
+    checksums = {name: np.empty(len(cells)) for name, f in cells.data.items() if f.nodes > 1}
     if not checksums:
         return None, None
-    return cells.nodes[:, : len(cells.kind.shape.corners)].copy(), checksums
+    corners = np.empty((len(cells), len(cells.kind.shape.corners)), cells.nodes.dtype)
+
+    def note(span: slice) -> None:
+        copy_rows(corners[span], cells.nodes[span, : corners.shape[1]])
+        for name, own in checksums.items():
+            own[span] = _checksums(cells.data[name].values[span])
+
+    run_spans(len(cells), _CHUNK, note)
+    return corners, checksums
+
+
+def _has_corners(cells: Cells, corners: np.ndarray) -> bool:
+    def same(span: slice) -> bool:
+        own = np.empty((span.stop - span.start, corners.shape[1]), cells.nodes.dtype)
+        copy_rows(own, cells.nodes[span, : corners.shape[1]])
+        return np.array_equal(own, corners[span])
+
+    return len(cells) == len(corners) and all(run_spans(len(cells), _CHUNK, same))
 
 
 def follow_turned_cells(cells: Cells, about: BlockMemo, label: str) -> None:
     """Where the corners of a cell have changed places, so do the values that lie inside it."""
     old = about.corners
-    if old is None or not about.checksums or np.array_equal(old, cells.nodes[:, : old.shape[1]]):
+    if old is None or not about.checksums or _has_corners(cells, old):
         return
     new = cells.nodes[:, : old.shape[1]]
     hashes = scrambled(np.concatenate([old, new]))
@@ -82,7 +103,7 @@ def follow_turned_cells(cells: Cells, about: BlockMemo, label: str) -> None:
         if field.nodes == 1 or not len(rows):
             continue
         noted = about.checksums.get(name, np.full(len(old), np.inf))[before[rows]]
-        same = np.isclose(_checksums(field)[rows], noted, rtol=1e-12, atol=0, equal_nan=True)
+        same = np.isclose(_checksums(field.values)[rows], noted, rtol=1e-12, atol=0, equal_nan=True)
         if not same.all():
             warn(
                 f"{label}: {(~same).sum()} {cells.kind.name} cells have their corners in a new "

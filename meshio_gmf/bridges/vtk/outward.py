@@ -88,7 +88,7 @@ def grid_of(mesh: Mesh) -> Any:
         for cells in mesh.cells
     ]
     cell_data = {
-        name: example.with_values(joined([values_on(cells, name, example) for cells in blocks]))
+        name: example.with_values(_on_all_cells(blocks, name, example))
         for name, example in first_of_each(cells.data for cells in blocks).items()
     }
     _add_arrays(grid.GetCellData(), cell_data)
@@ -97,6 +97,19 @@ def grid_of(mesh: Mesh) -> Any:
         if value is not None:
             grid.GetFieldData().AddArray(vtk_array(np.array([value]), name))
     return grid
+
+
+def _on_all_cells(blocks: list[Cells], name: str, example: Field) -> np.ndarray:
+    own = [cells.data[name].values for cells in blocks if name in cells.data]
+    if len(own) == len(blocks) or any(values.dtype != example.values.dtype for values in own):
+        return joined([values_on(cells, name, example) for cells in blocks])
+    # Zeros that are never written take no time and no memory.
+    starts = ragged.offsets_of(np.array([len(cells) for cells in blocks]))
+    values = example.blank(starts[-1])
+    for cells, start in zip(blocks, starts):
+        if name in cells.data:
+            values[start : start + len(cells)] = cells.data[name].values
+    return values
 
 
 def _add_arrays(attributes: Any, fields: dict[str, Field]) -> None:

@@ -55,7 +55,7 @@ def sharing_of(mesh: Mesh, shown: Mesh) -> Sharing | None:
         if own:
             loosened[new.kind.name] = Loosened(old.kind.name, own, arrays)
             copied = evaluation(new.kind, old.kind.positions).max(axis=1).round(9) == 1
-            old = replace(old, nodes=old.nodes[:, copied])
+            old = old if copied.all() else replace(old, nodes=old.nodes.compress(copied, axis=1))
         seen.append(old)
     hidden = np.flatnonzero(~points_used(seen, len(mesh.points)))
     data = {name: field.with_values(field.values[hidden]) for name, field in mesh.data.items()}

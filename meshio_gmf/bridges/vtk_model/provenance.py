@@ -181,9 +181,10 @@ def places_of(points: np.ndarray) -> np.ndarray:
         # Adding zero makes -0.0 and 0.0 the same bits.
         bits = (in_space(points[span]).astype(np.float64, copy=False) + 0.0).view(np.uint64)
         bits ^= bits >> np.uint64(32)
-        places[span] = scrambled(bits @ _MIXERS) >> np.uint64(32)
+        mixed = bits[:, 0] * _MIXERS[0] + bits[:, 1] * _MIXERS[1] + bits[:, 2] * _MIXERS[2]
+        places[span] = mixed >> np.uint64(32)
 
-    run_spans(len(points), 1 << 14, fill)
+    run_spans(len(points), 1 << 15, fill)
     return places
 
 
@@ -192,6 +193,6 @@ def cell_places(mesh: Mesh, cells: Cells, rows: slice = slice(None)) -> np.ndarr
         cells = cells.take(np.arange(len(cells))[rows])
         starts = cells.face_offsets
         starts = starts[cells.cell_offsets] if cells.kind == POLYHEDRON else starts
-        return np.add.reduceat(places_of(mesh.points[cells.nodes]).astype(np.uint64), starts[:-1])
+        return np.add.reduceat(scrambled(places_of(mesh.points[cells.nodes])), starts[:-1])
     nodes = cells.nodes[rows]
-    return places_of(mesh.points[nodes.reshape(-1)]).reshape(nodes.shape).sum(axis=1)
+    return scrambled(places_of(mesh.points[nodes.reshape(-1)])).reshape(nodes.shape).sum(axis=1)

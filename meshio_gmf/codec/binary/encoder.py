@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...errors import DataError
+from ...mesh.ragged import copy_rows
 from ...runtime.workers import scratch
 from .. import irregular, keywords, strings
-from ..block import Block, Encoding, Header, copy_rows
+from ..block import Block, Encoding, Header
 from ..encoding import encode_string, narrow, solution_numbers
 from .reader import row_bytes
 

@@ -15,6 +15,7 @@ from ...elements.recognition import FEW_FOLDED, MOST_FOLDED
 from ...elements.shapes import LINE, Nodes
 from ...errors import GmfError
 from ...mesh.mesh import Cells
+from ...runtime.workers import run_spans
 from ..inventory import Inventory
 from ..vocabulary import ELEMENTS, FAMILIES, Element
 
@@ -22,6 +23,7 @@ from ..vocabulary import ELEMENTS, FAMILIES, Element
 NamedOrder = Union[str, Mapping[str, str], None]
 
 _NEARLY_STRAIGHT = 0.1
+_NODES_AT_ONCE = 1 << 17
 
 
 def check_named_order(named: NamedOrder) -> None:
@@ -119,6 +121,9 @@ def _by_geometry(
 
 def reorder_in_place(nodes: np.ndarray, have: Nodes, want: Nodes) -> None:
     if have != want:
-        columns, step = permutation(have, want), 1 << 12
-        for start in range(0, len(nodes), step):
-            nodes[start : start + step] = nodes[start : start + step].take(columns, axis=1)
+        columns = permutation(have, want)
+
+        def reorder(span: slice) -> None:
+            nodes[span] = nodes[span].take(columns, axis=1)
+
+        run_spans(len(nodes), _NODES_AT_ONCE // len(columns), reorder)

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...codec.block import copy_rows
 from ...codec.section import Section
 from ...elements import kinds
 from ...elements.orders import reordered
 from ...mesh.mesh import REF, Cells, Field, Rows, locate
+from ...mesh.ragged import copy_rows
 from ..inventory import Arena, Inventory, read_indices
 from ..origin import Census
 from ..vocabulary import ELEMENTS, OLD_POLYTOPES, POLYGONS, POLYHEDRA, extra_vertices_order

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...codec.block import Block, Header, copy_rows
+from ...codec.block import Block, Header
 from ...codec.reader import sections_of
 from ...codec.section import Section, join
 from ...mesh.components import SYMMETRIC, field_width, labels
 from ...mesh.mesh import Field, Mesh, Rows, Sampling
+from ...mesh.ragged import copy_rows
 from .. import carried
 from ..inventory import Inventory
 from ..marks import holders
@@ -176,15 +177,16 @@ def _load(
     }
 
 
+def as_run(columns: np.ndarray) -> np.ndarray | slice:
+    """Adjacent columns as a slice, which is much faster to copy than picking them."""
+    return slice(columns[0], columns[-1] + 1) if (np.diff(columns) == 1).all() else columns
+
+
 def _read_columns(
     section: Section, rows: Rows, columns: dict[str, np.ndarray]
 ) -> dict[str, np.ndarray]:
     arrays = {name: np.empty((section.size_of(rows), len(c))) for name, c in columns.items()}
-    # Adjacent columns are copied as a slice, which is much faster than picking them.
-    picks = {
-        name: slice(c[0], c[-1] + 1) if (np.diff(c) == 1).all() else c
-        for name, c in columns.items()
-    }
+    picks = {name: as_run(c) for name, c in columns.items()}
 
     def keep(place: slice, _: np.ndarray, reals: np.ndarray) -> None:
         for name, pick in picks.items():

@@ -19,7 +19,7 @@ from ..cells.write_cells import Group
 from ..origin import origin_of
 from ..vocabulary import ELEMENTS, FAMILIES, POLYGONS, POLYHEDRA, shape_of
 from .field_names import Given, give_name, names_block
-from .read_fields import INDIRECT_VALUES, split_columns
+from .read_fields import INDIRECT_VALUES, as_run, split_columns
 from .samplings import constant_sampling, positions_rows
 
 _PLAIN = {
@@ -180,7 +180,10 @@ def _rows(
             own = field.sampling or constant_sampling(shape)
             weights = Interpolant(shape, own.degree, own.positions).at(slot.sampling.positions)
             values = weights @ values
-        rows[:, places] = values.reshape(stop - start, -1)
+        values, run = values.reshape(stop - start, -1), as_run(places)
+        if isinstance(run, slice) and len(columns) == 1:
+            return [values.astype(np.float64, copy=False)]
+        rows[:, run] = values
     return [rows]
 
 

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from ...geometry.edits import motion
+from ...geometry.matching import scrambled
 from ...mesh.labels import references_of
 from ...mesh.mesh import Mesh
+from ...runtime.workers import run_spans
 from ..origin import origin_of
 from .links import EVERYTHING, FORM, PLACE, REFERENCES
 
 _ANCHORS, _UNORDERED, _SAMPLE = "anchors", "unordered points", "sample of cells"
 _SAMPLED_CELLS = 1024
+_POINTS_AT_ONCE = 1 << 15
 
 
 def _checksum(arrays: Iterable[np.ndarray], dtype: type) -> int:
@@ -37,8 +40,6 @@ def _fingerprint(mesh: Mesh, entity: str) -> tuple[int, ...]:
         plain = sorted((c for c in mesh.cells if not c.kind.is_poly), key=lambda c: c.kind.name)
         sample = _checksum((c.nodes[:: len(c) // _SAMPLED_CELLS + 1] for c in plain), np.int64)
         return sample, *_fingerprint(mesh, "polygon"), *_fingerprint(mesh, "polyhedron")
-    if entity == "vertex":
-        return (*mesh.points.shape, _checksum([mesh.points], np.float64))
     blocks = [cells for cells in mesh.cells if cells.kind.shape.name == entity]
     blocks.sort(key=lambda cells: cells.kind.name)
     count = sum(map(len, blocks))
@@ -48,22 +49,35 @@ def _fingerprint(mesh: Mesh, entity: str) -> tuple[int, ...]:
     return count, _checksum((cells.nodes for cells in blocks), np.int64)
 
 
-def _unordered(points: np.ndarray) -> int:
-    """A number that does not depend on the order of the points."""
-    bits = np.ascontiguousarray(points, np.float64).view(np.uint64)
-    mixed = np.zeros(len(bits), np.uint64)
-    for column in bits.T:
-        mixed ^= column
-        mixed ^= mixed >> np.uint64(31)
-        mixed *= np.uint64(0x9E3779B97F4A7C15)
-    return int(mixed.sum())
+def _point_sums(points: np.ndarray) -> tuple[int, int]:
+    """Two numbers from the coordinates. The second does not depend on their order."""
+    weights = _weights(3 * min(1 << len(points).bit_length(), _POINTS_AT_ONCE))
+
+    def sums(span: slice) -> tuple[int, int]:
+        bits = np.ascontiguousarray(points[span], np.float64).view(np.uint64).ravel()
+        # A product loses its high bits, which are all that round numbers differ in.
+        words = bits >> np.uint64(32)
+        words ^= bits
+        return int(words.dot(weights[: len(words)])), int(words.dot(words))
+
+    parts = np.array(run_spans(len(points), _POINTS_AT_ONCE, sums), np.uint64).reshape(-1, 2)
+    return zlib.crc32(parts[:, 0].astype("<u8").tobytes()), int(parts[:, 1].sum())
+
+
+@cache
+def _weights(count: int) -> np.ndarray:
+    return scrambled(np.arange(count)) | np.uint64(1)
 
 
 def remember_points(mesh: Mesh) -> None:
     """Enough to tell how they have moved."""
     known = origin_of(mesh).fingerprints
     if "vertex" not in known:
-        known["vertex"], known[_ANCHORS] = _fingerprint(mesh, "vertex"), motion.anchors(mesh.points)
+        ordered, known[_UNORDERED] = _point_sums(mesh.points)
+        known["vertex"], known[_ANCHORS] = (
+            (*mesh.points.shape, ordered),
+            motion.anchors(mesh.points),
+        )
 
 
 def remember(mesh: Mesh, entities: Iterable[str] = (*EVERYTHING, REFERENCES)) -> None:
@@ -74,8 +88,6 @@ def remember(mesh: Mesh, entities: Iterable[str] = (*EVERYTHING, REFERENCES)) ->
         # Points that have moved keep their numbers if the cells on them are the same.
         wanted = {*wanted, _SAMPLE} - {PLACE, FORM}
         remember_points(mesh)
-        if _UNORDERED not in known:
-            known[_UNORDERED] = _unordered(mesh.points)
     for entity in wanted - known.keys():
         known[entity] = _fingerprint(mesh, entity)
 
@@ -129,7 +141,9 @@ class Changes:
             return False
         padding = ((0, 0), (0, max(dimension - points.shape[1], 0)))
         own = points if dimension == points.shape[1] else np.pad(points[:, :dimension], padding)
-        return _checksum([own], np.float64) == checksum
+        # Pickles of the first release have no anchors, and another kind of checksum.
+        is_old = _ANCHORS not in self._before
+        return (_checksum([own], np.float64) if is_old else _point_sums(own)[0]) == checksum
 
     @cached_property
     def linear_map(self) -> np.ndarray | None:
@@ -150,7 +164,7 @@ class Changes:
     def _shuffled(self) -> bool:
         points = self._old_points
         noted = self._before.get(_UNORDERED)
-        return points is not None and noted is not None and _unordered(points) == noted
+        return points is not None and noted is not None and _point_sums(points)[1] == noted
 
     def _numbered_alike(self) -> bool:
         if self._in_place:

@@ -28,6 +28,7 @@ from ...mesh.mesh import (
     Mesh,
     size_of,
 )
+from ...mesh.ragged import rows_at
 from ..origin import origin_of
 from .changes import Changes, remember, remember_points
 from .links import PLACE
@@ -43,7 +44,9 @@ def _key(holder: Holder, name: str) -> str:
 def _places(mesh: Mesh, holder: Holder, rows: Any) -> np.ndarray:
     """A number for where each entity is, whatever the numbers of its points."""
     if not isinstance(holder, Cells):
-        return motion.row_hashes(mesh.points[rows])
+        return motion.row_hashes(
+            mesh.points[rows] if isinstance(rows, slice) else rows_at(mesh.points, rows)
+        )
     corners = holder.nodes[rows, : len(holder.kind.shape.corners)]
     hashes = motion.row_hashes(mesh.points.take(corners.reshape(-1), axis=0, mode="clip"))
     return hashes.reshape(corners.shape).sum(axis=1)
@@ -57,8 +60,11 @@ def _flagged(mesh: Mesh) -> list[tuple[Holder, str]]:
 def _direction_hashes(mesh: Mesh, values: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
     """The rows that have a direction; a number for it alone, with its place, and with its row."""
     rows = np.flatnonzero(np.isfinite(values[: len(mesh.points), 0]))
-    rows = rows[np.isfinite(values[rows]).all(axis=1)]
-    alone = motion.row_hashes(values[rows])
+    own = rows_at(values, rows)
+    if not np.isfinite(own).all():
+        whole = np.isfinite(own).all(axis=1)
+        rows, own = rows[whole], own[whole]
+    alone = motion.row_hashes(own)
     return rows, [alone, scrambled(alone) ^ _places(mesh, mesh, rows), alone ^ scrambled(rows)]
 
 
@@ -109,22 +115,25 @@ def _refresh_flags(
     mesh: Mesh, holder: Holder, name: str, note: Any, changes: Changes, label: str
 ) -> None:
     values, count = holder.data[name].values, size_of(holder)
-    if not values.any():
+    if values.shape != (count,) and not values.any():
         holder.data[name] = Field(np.zeros(count, np.int64))
     if (
         note is None
         or len(values) != note[0]
-        or not np.array_equal(np.flatnonzero(values), note[1])
+        or not np.array_equal(np.flatnonzero(values != 0), note[1])
     ):
         return
     _, rows, places = note
     moved = changes.touch([PLACE]) and not changes.touch(["vertex"])
     shape = holder.kind.shape.name if isinstance(holder, Cells) else "vertex"
-    fresh = np.zeros(count, np.int64)
-    if rows[-1] < count and (
+    in_their_rows = rows[-1] < count and (
         (moved and not changes.touch([shape]))
         or np.array_equal(_places(mesh, holder, rows), places)
-    ):
+    )
+    if in_their_rows and values.shape == (count,):
+        return
+    fresh = np.zeros(count, np.int64)
+    if in_their_rows:
         fresh[rows] = 1
     else:
         own = _places(mesh, holder, slice(None))
