@@ -36,9 +36,9 @@ def parse_rows(
     if CAN_VECTORIZE and count and skip + count >= _FEWEST_TOKENS_TO_VECTORIZE:
         keep_temporaries_mapped()
         if len(runs) == 1 and runs[0][0] == "i":
-            values = read_indices(padded)
-            if values is not None and len(values) >= skip + count:
-                return [values[skip : skip + count].reshape(rows, -1)]
+            found = read_indices(padded)
+            if found is not None and len(found.values) >= skip + count:
+                return [found.values[skip : skip + count].reshape(rows, -1)]
         edges = _token_edges(padded)[skip : skip + count]
         if len(edges) == count:
             with np.errstate(all="ignore"):
@@ -50,8 +50,8 @@ def parse_all(padded: np.ndarray, kind: str) -> np.ndarray:
     """As ``parse_rows`` for every token, with no need to count them first."""
     if CAN_VECTORIZE and kind == "i" and len(padded) > _FEWEST_TOKENS_TO_VECTORIZE:
         keep_temporaries_mapped()
-        if (values := read_indices(padded)) is not None:
-            return values
+        if (found := read_indices(padded)) is not None:
+            return found.values
     return parse_rows(padded, 0, count_tokens(padded), ((kind, 1),))[0].reshape(-1)
 
 

@@ -8,6 +8,8 @@ Each pair gets the value of its digits, and the factor of what stands before it 
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .arrays import look_up
@@ -15,8 +17,25 @@ from .arrays import look_up
 _BYTE = np.uint16(8)
 
 
-def read_indices(padded: np.ndarray) -> np.ndarray | None:
-    """The int64 values of all tokens. None if one is no run of digits, or has more than 15."""
+class Indices(NamedTuple):
+    values: np.ndarray
+    # For each value, the pair in which its token ends, less three.
+    places: np.ndarray
+
+    def counts_before(self, blanks: np.ndarray) -> np.ndarray:
+        """How many tokens stand before each of some blanks, such as the ends of the lines."""
+        limits, places = ((blanks + 1) >> 1) - 3, self.places
+        width = len(places) // max(len(blanks), 1)
+        # Most often all lines are alike, and then no search is needed.
+        if width and width * len(blanks) == len(places):
+            lasts, nexts = places[width - 1 :: width], places[width::width]
+            if (lasts < limits).all() and (limits[:-1] <= nexts).all():
+                return np.arange(width, len(places) + 1, width)
+        return places.searchsorted(limits)
+
+
+def read_indices(padded: np.ndarray) -> Indices | None:
+    """All tokens as int64. None if one is no run of digits, or may have more than 15."""
     text = padded[: len(padded) & ~1]
     filled = text > ord(" ")
     digits = text - np.uint8(ord("0"))
@@ -43,7 +62,7 @@ def read_indices(padded: np.ndarray) -> np.ndarray | None:
         if (scales * look_up(goes_on, before)).any():
             return None
         numbers += scales * look_up(fours, before)
-    return numbers
+    return Indices(numbers, places)
 
 
 def _pairs(digits: np.ndarray, filled: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

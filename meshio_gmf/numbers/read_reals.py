@@ -9,13 +9,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import look_up
+from .arrays import covering, look_up
 from .powers import LOWEST_POWER, PRODUCT_ERROR, SMALLEST_NORMAL, head_of, multiply, powers_of_ten
 from .read_decimals import Decimals, read_decimals
 from .read_digits import read_signs
 
 # Below this a mantissa's excess would outweigh the tail that the error bound allows for.
 _SMALLEST_MANTISSA_WITH_EXCESS = np.uint64(2**26)
+_EXACT_MANTISSAS = np.uint64(2**53)
+_EXACT_POWERS = np.array([float(10**power) for power in range(23)])
 _LOWER_CASE = np.uint8(0x20)
 
 
@@ -32,6 +34,21 @@ def read_reals(
 
 
 def _round_magnitudes(decimals: Decimals) -> tuple[np.ndarray, np.ndarray]:
+    """Up to 15 digits, mantissa and power are both exact, so one division rounds correctly."""
+    _, mantissa, excess, exponent, _ = decimals
+    short = (mantissa < _EXACT_MANTISSAS) & ((-exponent).view(np.uint64) < len(_EXACT_POWERS))
+    short &= excess == 0
+    others = covering(~short)
+    if isinstance(others, slice):
+        return _round_by_products(decimals)
+    values = mantissa.view(np.int64) / look_up(_EXACT_POWERS, -exponent)
+    if others is not None:
+        rest = Decimals(*(part[others] for part in decimals))
+        values[others], short[others] = _round_by_products(rest)
+    return values, short
+
+
+def _round_by_products(decimals: Decimals) -> tuple[np.ndarray, np.ndarray]:
     _, mantissa, excess, exponent, _ = decimals
     head = head_of(mantissa.astype(np.float64))
     tail = (mantissa - head.astype(np.uint64)).view(np.int64) + excess

@@ -64,7 +64,7 @@ def table_in(
         for table, part in zip(tables, parts):
             table[first:stop] = part
 
-    with _naming(where):
+    with naming_bad_numbers(where):
         run_tasks(len(starts) - 1, parse)
     return tables
 
@@ -86,12 +86,12 @@ def numbers_ahead(
         source.read_into(cuts[span.start], padded[PADDING:-PADDING])
         return parse_all(padded, kind)
 
-    with _naming(where):
+    with naming_bad_numbers(where):
         return run_spans(len(cuts) - 1, 1, parse), cuts[-1]
 
 
 @contextmanager
-def _naming(where: str) -> Iterator[None]:
+def naming_bad_numbers(where: str) -> Iterator[None]:
     try:
         yield
     except BadNumber as bad:

@@ -268,3 +268,13 @@ def test_tables_of_indices(longest):
         assert table.ravel().tolist() == list(map(int, words[skip : skip + 70_000]))
     assert (read_indices(pad(text)) is None) == (longest > 15)
     assert refusal(text, 70_008, [("i", 1)])[1] == b""
+
+
+@pytest.mark.parametrize("widths", [[3], [0, 1, 5], [2, 4]])
+def test_indices_are_counted_by_line(widths):
+    rng = random.Random(0)
+    counts = [widths[at % len(widths)] for at in range(600)]
+    rows = [[str(rng.randrange(10 ** rng.randint(1, 7))) for _ in range(n)] for n in counts]
+    padded = pad("".join(" ".join(row) + rng.choice(["\n", " \n", "\n "]) for row in rows))
+    found = read_indices(padded).counts_before(np.flatnonzero(padded == 10))
+    assert found.tolist() == np.cumsum(counts).tolist()

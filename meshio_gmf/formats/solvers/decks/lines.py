@@ -7,11 +7,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ....errors import GmfError
-from ....numbers import PADDING, BadNumber, parse_rows
+from ....numbers import PADDING, parse_rows
 from ....numbers.arrays import CAN_VECTORIZE, keep_temporaries_mapped
-from ....numbers.read_integers import read_integers
-from ....numbers.streams import describe
+from ....numbers.read_indices import read_indices
+from ....numbers.streams import naming_bad_numbers, token_starts
 from ....runtime import progress
 from ....runtime.workers import run_spans
 from .text import Text
@@ -70,30 +69,14 @@ def lines_in(text: bytes | memoryview, kind: str, where: str, commas: bool = Fal
     padded[PADDING:-PADDING] = np.frombuffer(text, np.uint8)
     if commas:
         padded *= padded != ord(",")
-    filled = padded > ord(" ")
-    is_edge = np.zeros_like(filled)
-    np.not_equal(filled[1:], filled[:-1], out=is_edge[1:])
-    starts, ends = np.flatnonzero(is_edge).reshape(-1, 2).T
-    # Most often each line ends with its last number, and then no search is needed.
-    stops = np.flatnonzero(padded.take(ends) == ord("\n")) + 1
-    if len(stops) != np.count_nonzero(padded == ord("\n")):
-        stops = ends.searchsorted(np.flatnonzero(padded == ord("\n")), "right")
-        stops = stops[np.diff(stops, prepend=0) > 0]
-    return Lines(_numbers(padded, starts, ends, kind, where), np.append(0, stops))
-
-
-def _numbers(
-    padded: np.ndarray, starts: np.ndarray, ends: np.ndarray, kind: str, where: str
-) -> np.ndarray:
-    if kind == "i" and CAN_VECTORIZE and len(starts):
-        with np.errstate(all="ignore"):
-            values, certain = read_integers(padded, starts, ends)
-        if certain.all():
-            return values
-    try:
-        return parse_rows(padded, 0, len(starts), ((kind, 1),))[0].reshape(-1)
-    except BadNumber as bad:
-        raise GmfError(f"{where}: expected {bad.expected}, found {describe(bad.token)}") from None
+    line_ends = np.flatnonzero(padded == ord("\n"))
+    if kind == "i" and CAN_VECTORIZE and (found := read_indices(padded)) is not None:
+        values, stops = found.values, found.counts_before(line_ends)
+    else:
+        stops = token_starts(padded).searchsorted(line_ends)
+        with naming_bad_numbers(where):
+            values = parse_rows(padded, 0, int(stops.max(initial=0)), ((kind, 1),))[0].reshape(-1)
+    return Lines(values, np.append(0, stops[np.diff(stops, prepend=0) > 0]))
 
 
 def by_piece(span: Span, what: str, work: Callable[[memoryview], _Result]) -> list[_Result]:
