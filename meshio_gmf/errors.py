@@ -94,3 +94,12 @@ def require(module: str) -> None:
 
 class DataError(Exception):
     """Numbers that cannot be right; the catcher adds the file and the place."""
+
+
+@contextmanager
+def errors_about(place: str) -> Iterator[None]:
+    """Make a DataError the GmfError that names the file."""
+    try:
+        yield
+    except DataError as error:
+        raise GmfError(f"{place}: {error}") from None

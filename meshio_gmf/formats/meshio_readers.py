@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -50,15 +48,6 @@ def call_reader(name: str, path: str, stand_in: Any = None) -> Any:
             raise GmfError(f"{path}: meshio finds no {name} mesh in this file")
     warn_of(printed, path)
     return found
-
-
-@contextmanager
-def copy_for_meshio(path: str, content: bytes) -> Iterator[str]:
-    """A file alone in its folder, for a reader that takes no buffer."""
-    with TemporaryDirectory() as folder:
-        copy = Path(folder, f"mesh{Path(path).suffix}")
-        copy.write_bytes(content)
-        yield str(copy)
 
 
 def taken_in(

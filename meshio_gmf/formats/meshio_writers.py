@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from inspect import signature
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -37,9 +35,8 @@ class MeshioWriter:
     packages: tuple[str, ...] = ()
     # A kind's name and node order, where they are not meshio's.
     spelling: Callable[[Kind], tuple[str, Nodes]] | None = None
-    # Last steps: on the meshio.Mesh (returning options for the writer), and on the written file.
+    # A last step on the meshio.Mesh, which may return options for the writer.
     finish: Callable[[Any, Mesh, str], dict[str, Any] | None] | None = None
-    mend: Callable[[str], None] | None = None
 
     def __call__(self, output: Output, mesh: Mesh) -> None:
         for package in self.packages:
@@ -48,7 +45,7 @@ class MeshioWriter:
 
     def write_reduced(self, output: Output, mesh: Mesh) -> None:
         result, options = _as_meshio(mesh, self, output.label)
-        call_writer(self.name, output, result, options, self.mend)
+        call_writer(self.name, output, result, options)
 
 
 def _as_meshio(mesh: Mesh, writer: MeshioWriter, label: str) -> tuple[Any, dict[str, Any]]:
@@ -79,7 +76,6 @@ def call_writer(
     output: Output,
     mesh: Any,
     options: dict[str, Any] | None = None,
-    mend: Callable[[str], None] | None = None,
 ) -> None:
     """Call one of meshio's writers so that a failure is a GmfError and leaves the old file."""
     writer = own_function("write", name)
@@ -95,8 +91,6 @@ def call_writer(
         warn_of(printed, output.label)
         if wants_text and isinstance(stage, str) and _is_binary(stage):
             warn(f"{output.label}: the file is binary, as this {name} file has no text form")
-        if mend is not None and isinstance(stage, str):
-            mend(stage)
 
 
 def _is_binary(path: str) -> bool:
@@ -119,12 +113,3 @@ def _plain_numbers() -> Iterator[None]:
     options: dict[str, Any] = {} if np.__version__.startswith("1.") else {"legacy": "1.25"}
     with np.printoptions(**options):
         yield
-
-
-def rewrite(path: str, pattern: bytes, replacement: bytes) -> None:
-    Path(path).write_bytes(re.sub(pattern, replacement, Path(path).read_bytes()))
-
-
-def remove_date(path: str) -> None:
-    """From meshio's opening comment, so that one mesh always gives the same bytes."""
-    rewrite(path, rb"(?s)\A(.{0,80}?Created by meshio v[^,\n]*), [-\dT:.]+", rb"\1")

@@ -61,7 +61,7 @@ FORMATS = {
     "flac3d": Entry("solvers.flac3d"),
     "mdpa": Entry("solvers.kratos", reads_for_meshio=True),
     "nastran": Entry("solvers.nastran"),
-    "permas": Entry("solvers.permas"),
+    "permas": Entry("solvers.permas", reads_for_meshio=True),
     "su2": Entry("solvers.su2", reads_for_meshio=True),
     "ugrid": Entry("solvers.ugrid"),
     # Meshers

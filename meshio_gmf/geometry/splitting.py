@@ -8,7 +8,7 @@ import numpy as np
 
 from ..elements.kinds import POLYGON, POLYHEDRON, VERTEX, Kind, lagrange
 from ..elements.orders import permutation
-from ..elements.shapes import PYRAMID, QUAD, TETRA, TRIANGLE
+from ..elements.shapes import LINE, PYRAMID, QUAD, TETRA, TRIANGLE
 from ..errors import warn
 from ..mesh import ragged
 from ..mesh.mesh import Cells, Mesh
@@ -107,6 +107,15 @@ def polygons_by_size(cells: Cells) -> list[tuple[Cells, np.ndarray]]:
     sizes = np.diff(cells.face_offsets)
     blocks = [(cells.take(np.flatnonzero(sizes == size)), size) for size in np.unique(sizes)]
     return [(block, block.nodes.reshape(-1, size)) for block, size in blocks]
+
+
+def by_size(polygons: Cells) -> list[Cells]:
+    """Lists of 1 to 4 nodes as vertices, lines, triangles and quadrilaterals; the rest stay."""
+    sizes, blocks = np.diff(polygons.face_offsets), []
+    for size, kind in enumerate((VERTEX, *(lagrange(s, 1) for s in (LINE, TRIANGLE, QUAD))), 1):
+        own = polygons.take(np.flatnonzero(sizes == size))
+        blocks.append(Cells(kind, own.nodes.reshape(-1, size), own.data, own.sets, rows=own.rows))
+    return [cells for cells in (*blocks, polygons.take(np.flatnonzero(sizes > 4))) if len(cells)]
 
 
 def without_curved_pyramids(mesh: Mesh, label: str) -> Mesh:

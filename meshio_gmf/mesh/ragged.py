@@ -93,6 +93,12 @@ def stable_order(keys: np.ndarray) -> np.ndarray:
     return order
 
 
+def in_turn(values: np.ndarray) -> list[int]:
+    """The distinct values, in the order in which they first come."""
+    changes = values[np.append(True, values[1:] != values[:-1])[: len(values)]]
+    return changes[np.sort(np.unique(changes, return_index=True)[1])].tolist()
+
+
 def owners(offsets: np.ndarray) -> np.ndarray:
     """For each flat entry, the list that it is in."""
     return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .arrays import CAN_VECTORIZE, keep_temporaries_mapped
+from .arrays import CAN_VECTORIZE, keep_temporaries_mapped, windows
 from .write_digits import WIDEST_CELL, count_digits, write_digits
 from .write_reals import RealLayout
 
@@ -21,10 +21,13 @@ _FEWEST_VALUES_TO_VECTORIZE = 500
 _NARROW = 6
 
 
-def format_rows(columns: Sequence[np.ndarray], float_fmt: str | None = None) -> bytes | np.ndarray:
+def format_rows(
+    columns: Sequence[np.ndarray], float_fmt: str | None = None, line: bytes = b""
+) -> bytes | np.ndarray:
     """The 2-D arrays side by side: one space between values, a newline after each row.
 
     Reals are written as `repr` writes their float64 value, or as `format(x, float_fmt)` does.
+    A `line` such as b"v % % %\\n" is another layout, with a value in the place of each %.
     The result is bytes or a uint8 array, and belongs to the caller.
     """
     tables = [table for table in columns if table.size]
@@ -33,9 +36,9 @@ def format_rows(columns: Sequence[np.ndarray], float_fmt: str | None = None) -> 
     few = sum(table.size for table in tables) < _FEWEST_VALUES_TO_VECTORIZE
     with np.errstate(all="ignore"):
         if few or not CAN_VECTORIZE or (float_fmt and any(map(_is_real, tables))):
-            return _format_plainly(tables, float_fmt or "")
+            return _format_plainly(tables, float_fmt or "", line)
         keep_temporaries_mapped()
-        return _format_vectorized(tables)
+        return _format_vectorized(tables, line)
 
 
 def rows_at_once(width: int) -> int:
@@ -53,15 +56,16 @@ def _is_real(table: np.ndarray) -> bool:
     return table.dtype.kind == "f"
 
 
-def _format_plainly(tables: list[np.ndarray], float_fmt: str) -> bytes:
+def _format_plainly(tables: list[np.ndarray], float_fmt: str, line: bytes) -> bytes:
     fields = []
     for table in tables:
         fields += [f"{{:{float_fmt}}}" if _is_real(table) else "{:d}"] * table.shape[1]
     values = np.concatenate(tables, axis=1, dtype=object)
-    return ((" ".join(fields) + "\n") * len(values)).format(*values.ravel().tolist()).encode()
+    layout = line.decode().replace("%", "%s") % tuple(fields) if line else " ".join(fields) + "\n"
+    return (layout * len(values)).format(*values.ravel().tolist()).encode()
 
 
-def _format_vectorized(tables: list[np.ndarray]) -> np.ndarray:
+def _format_vectorized(tables: list[np.ndarray], line: bytes) -> np.ndarray:
     spans = []
     width = 0
     for table in tables:
@@ -83,17 +87,28 @@ def _format_vectorized(tables: list[np.ndarray]) -> np.ndarray:
             real_spans.append((reals, span))
 
     lengths = (digit_counts + trailing + negative).ravel().astype(np.intp)
+    # What follows each value; after the last, the opening of the next line too.
+    opening, *words = line.split(b"%")
+    if words:
+        words[-1] += opening
+        lengths.reshape(-1, width)[:] += [len(word) - 1 for word in (words[-1], *words[:-1])]
+        lengths[0] += len(opening) - (len(words[-1]) - 1)
     lengths[0] += WIDEST_CELL - 1
     separators = np.cumsum(lengths, out=lengths)
     digit_ends = separators - (trailing.ravel() - 1) if real_spans else separators
 
-    text = np.empty(separators[-1] + 1, np.uint8)
+    text = np.empty(separators[-1] + (len(words[-1]) if words else 1), np.uint8)
     write_digits(text, digit_ends, magnitudes.ravel(), int(digit_counts.max()))
     for reals, span in real_spans:
         reals.punctuate(text, digit_ends.reshape(-1, width)[:, span].ravel())
     if negative.any():
         # Before a value that has no sign, this lands where a separator is about to.
         text[digit_ends - (digit_counts.ravel() + 1)] = ord("-")
+    if words:
+        for column, word in enumerate(words):
+            windows(text, len(word))[separators[column::width]] = np.void(word)
+        text[WIDEST_CELL : WIDEST_CELL + len(opening)] = np.frombuffer(opening, np.uint8)
+        return text[WIDEST_CELL : len(text) - len(opening)]
     text[separators] = ord(" ")
     text[separators[width - 1 :: width]] = ord("\n")
     return text[WIDEST_CELL:]

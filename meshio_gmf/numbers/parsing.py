@@ -47,12 +47,12 @@ def parse_rows(
 
 
 def parse_all(padded: np.ndarray, kind: str) -> np.ndarray:
-    """As ``parse_rows`` for every token, with no need to count them first."""
-    if CAN_VECTORIZE and kind == "i" and len(padded) > _FEWEST_TOKENS_TO_VECTORIZE:
+    """As ``parse_rows`` for every token. With ``kind`` "", they are integers if they look so."""
+    if CAN_VECTORIZE and kind != "r" and len(padded) > _FEWEST_TOKENS_TO_VECTORIZE:
         keep_temporaries_mapped()
         if (found := read_indices(padded)) is not None:
             return found.values
-    return parse_rows(padded, 0, count_tokens(padded), ((kind, 1),))[0].reshape(-1)
+    return parse_rows(padded, 0, count_tokens(padded), ((kind or "r", 1),))[0].reshape(-1)
 
 
 def count_tokens(padded: np.ndarray) -> int:

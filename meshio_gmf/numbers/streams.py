@@ -105,17 +105,19 @@ def write_rows(
     what: str,
     float_fmt: str | None = None,
     finish: Callable[[np.ndarray], Any] | None = None,
+    line: bytes = b"",
 ) -> None:
     """Write ``count`` lines, whose 2-D arrays ``columns`` gives for a span of rows.
 
     ``finish`` may turn a chunk of whole lines, as uint8 with single blanks, into other bytes.
+    ``line`` is as for ``format_rows``.
     """
     step = rows_at_once(sum(column.shape[1] for column in columns(slice(0, 0))))
 
     def encode(index: int) -> Any:
         span = slice(index * step, min((index + 1) * step, count))
         progress.report(f"Writing {what}", span.stop / count)
-        lines = format_rows(columns(span), float_fmt)
+        lines = format_rows(columns(span), float_fmt, line)
         if finish is None:
             return lines
         return finish(
@@ -123,6 +125,27 @@ def write_rows(
         )
 
     run_tasks(-(-count // step), encode, write)
+
+
+def write_table(
+    write: Callable[[Any], object], table: np.ndarray, what: str, line: bytes = b"", add: int = 0
+) -> None:
+    """``write_rows`` for one 2-D array. ``add`` is for indices that do not start at 0."""
+    write_rows(write, len(table), lambda s: [table[s] + add if add else table[s]], what, line=line)
+
+
+def write_wrapped(
+    write: Callable[[Any], object], values: np.ndarray, width: int, what: str
+) -> None:
+    """A list of numbers, so many on each line."""
+    whole = len(values) - len(values) % width
+    write_table(write, values[:whole].reshape(-1, width), what)
+    write_table(write, values[whole:].reshape(1, -1), what)
+
+
+def counting(span: slice, first: int = 1) -> np.ndarray:
+    """A column that numbers the rows."""
+    return np.arange(span.start + first, span.stop + first)[:, None]
 
 
 def tokens_by_line(text: np.ndarray) -> np.ndarray:

@@ -105,6 +105,13 @@ class Source:
             after_return = text.endswith(b"\r")
         return f"line {lines}"
 
+    def rewrite(self, chunks: Iterable[bytes]) -> None:
+        """From now on, read these bytes in the place of the file's."""
+        replacement = _spool(chunks)
+        self.close()
+        self._adopt(replacement)
+        self.unpacked = True
+
     def _open(self, target: Any) -> Any:
         if not is_path(target):
             try:
@@ -127,19 +134,13 @@ class Source:
         self.size = file.seek(0, os.SEEK_END)
         self._positional = hasattr(os, "preadv") and not isinstance(file, io.BytesIO)
 
-    def _replace(self, chunks: Iterable[bytes]) -> None:
-        replacement = _spool(chunks)
-        self.close()
-        self._adopt(replacement)
-        self.unpacked = True
-
     def _unwrap(self) -> None:
         if self.read(0, 2) == _GZIP_MARK:
-            self._replace(self._gunzip())
+            self.rewrite(self._gunzip())
         encoding = _wide_encoding(self.read(0, 8))
         if encoding:
             chunks = (self.read(start, _STEP) for start in range(0, self.size, _STEP))
-            self._replace(text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
+            self.rewrite(text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
             self.note(f"the text is {encoding.upper()}")
 
     def _gunzip(self) -> Iterator[bytes]:

@@ -16,7 +16,7 @@ from ...errors import GmfError, warn
 from ...geometry.polytopes import in_space
 from ...geometry.substitutes import with_kinds
 from ...mesh.mesh import REF, Field, Mesh
-from ...mesh.ragged import walk
+from ...mesh.ragged import in_turn, walk
 from ...mesh.references import is_bookkeeping, with_references
 from ...mesh.validation import check_indices
 from ...numbers import lines_of
@@ -29,7 +29,7 @@ from ..record import Format, Input, Output
 from ..reduction import reduced
 from .capacity import MSH
 from .element_types import in_gmsh_order, kind_names, number_of
-from .msh.contents import Contents, in_turn
+from .msh.contents import Contents
 from .msh.reading import steps_of
 from .sections import gather
 

@@ -1,20 +1,54 @@
-"""The named parts of a surface file."""
+"""The faces of a surface file, and its named parts."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
-from ...mesh import ragged
-from ...mesh.mesh import Mesh
+from ...elements.kinds import POLYGON, lagrange
+from ...elements.shapes import TRIANGLE
+from ...geometry.matching import first_equal, scrambled
+from ...geometry.splitting import by_size, polygons_by_size
+from ...mesh.mesh import Cells, Mesh, row_numbers
+
+Write = Callable[[Any], object]
 
 
-def name_parts(mesh: Mesh, names: list[str], sizes: list[int]) -> None:
+def name_parts(faces: Cells, names: list[str], sizes: list[int]) -> None:
     """Make a set of each name, for runs of faces in the file's order. One name says nothing."""
     numbers = {n: k for k, n in enumerate(dict.fromkeys(n for n, s in zip(names, sizes) if s))}
-    starts = ragged.offsets_of(np.array([len(cells) for cells in mesh.cells], np.int64))
-    if len(numbers) < 2 or sum(sizes) != starts[-1]:
-        return
-    labels = np.repeat([numbers.get(name, 0) for name in names], sizes)
-    distinct = list(numbers)
-    for cells, own in zip(mesh.cells, np.split(labels, starts[1:-1])):
-        cells.sets.update({distinct[k]: np.flatnonzero(own == k) for k in np.unique(own).tolist()})
+    if len(numbers) > 1 and sum(sizes) == len(faces):
+        labels = np.repeat([numbers.get(name, 0) for name in names], sizes)
+        faces.sets = {name: np.flatnonzero(labels == number) for name, number in numbers.items()}
+
+
+def blocks_of(faces: Cells) -> list[Cells]:
+    """Lists of nodes as a block for each kind, in the order in which the kinds first come."""
+    blocks = sorted(by_size(faces), key=lambda cells: row_numbers(cells.rows, np.arange(1))[0])
+    return [replace(cells, rows=slice(None)) for cells in blocks]
+
+
+def tables_of(mesh: Mesh) -> Iterator[np.ndarray]:
+    """The nodes of all cells, as tables."""
+    for cells in mesh.cells:
+        if cells.kind == POLYGON:
+            yield from (table for _, table in polygons_by_size(cells))
+        else:
+            yield cells.nodes
+
+
+def from_corners(corners: np.ndarray) -> Mesh:
+    """Triangles from three points each. Points with the very same coordinates become one."""
+    keys = np.zeros((2, len(corners)), np.uint64)
+    for column in corners.T:
+        # Adding zero makes -0.0 and 0.0 the same bits.
+        bits = (column.astype(np.float64) + 0.0).view(np.uint64)
+        bits ^= bits >> np.uint64(32)
+        keys[0], keys[1] = scrambled(keys[0] ^ bits), scrambled(keys[1] + scrambled(bits))
+    first = first_equal(keys)
+    is_new = first == np.arange(len(first))
+    nodes = (np.cumsum(is_new, dtype=first.dtype) - 1)[first].reshape(-1, 3)
+    return Mesh(corners[is_new], [Cells(lagrange(TRIANGLE, 1), nodes)])

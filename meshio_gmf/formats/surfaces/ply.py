@@ -15,11 +15,16 @@ from ...geometry.faces import top_dimension
 from ...geometry.surfaces.shading import mark_normals, mark_texture
 from ...mesh.mesh import REF, Mesh
 from ...mesh.names import Names
+from ...numbers.streams import write_rows, write_table
+from ...runtime.destination import destinations
 from ...runtime.text import decode, whole_text
 from ..capacity import INT32, SCALARS
 from ..meshio_readers import call_reader, taken_in
-from ..meshio_writers import MeshioWriter, remove_date
+from ..options import check_options
 from ..record import Format, Input, Output
+from ..reduction import reduced
+from .parts import tables_of
+from .ply_text import mesh_of_text
 from .skin import surface_capacity
 
 # meshio reads no text file that has a colon in a name.
@@ -29,6 +34,7 @@ _NORMAL_PARTS = ("nx", "ny", "nz")
 _TEXTURE_PARTS = ("texture_u", "texture_v", "texture_s", "texture_t")
 # meshio takes a binary uchar for a signed one, and lacks some other names of types.
 _TYPES = {"uchar": "uint8", "char": "int8", "ushort": "uint16", "float64": "double"}
+_WRITTEN = {"float32": "float", "float64": "double"}
 
 
 def _correct(mesh: Mesh, source: Any, label: str) -> None:
@@ -53,15 +59,19 @@ def _read(source: Input) -> Sequence[Mesh]:
     unread = [lines[0][1] for lines in elements if lines not in kept]
     faces = next((lines for lines in kept if lines[0][1] == "face"), None)
     if unread and (faces is None or elements[:2] != kept):
-        raise GmfError(f"{path}: meshio cannot read the element {unread[0]!r}")
+        raise GmfError(f"{path}: our ply reader cannot pass over the element {unread[0]!r}")
     is_text = "ascii" in opening
     if faces and len(faces) > 2 and not is_text:
         raise GmfError(f"{path}: meshio cannot read the data of faces from a binary file")
     body = text[end.end() :]
     if sum(int(lines[0][2]) for lines in kept) > len(body):
         raise GmfError(f"{path}: the file is too short for the counts in its header")
+    if unread:
+        warn(f"{path}: left out the elements {', '.join(unread)}, which our reader does not take")
     if is_text:
-        body = re.sub(rb"[\r\n]\s*", b"\n", body.lstrip())
+        mesh = mesh_of_text(kept, body, path)
+        _correct(mesh, None, path)
+        return [mesh]
     lines = [
         "ply",
         opening,
@@ -73,8 +83,6 @@ def _read(source: Input) -> Sequence[Mesh]:
     for (_, name, stated), *_ in kept:
         if counts[name] != int(stated):
             raise GmfError(f"{path}: expected {stated} of the element {name}, found {counts[name]}")
-    if unread:
-        warn(f"{path}: left out the elements {', '.join(unread)}, which meshio does not read")
     return [taken_in(found, path, _correct)]
 
 
@@ -95,13 +103,16 @@ def _header(text: str, path: str) -> tuple[str, list[list[list[str]]]]:
     return opening, [lines for lines in elements if int(lines[0][2])]
 
 
-def _ply_types(result: Any, mesh: Mesh, label: str) -> None:
+def _vertex_columns(mesh: Mesh) -> dict[str, np.ndarray]:
     """PLY has no 64-bit integers."""
-    for block in result.cells:
-        block.data = block.data.astype(np.int32)
-    for name, values in result.point_data.items():
-        narrow = name in (REF, _TEXT_REF) and INT32[0] <= values.min() and values.max() <= INT32[1]
-        result.point_data[name] = values.astype(np.int32 if narrow else float)
+    points = (
+        mesh.points if mesh.points.dtype == np.float32 else mesh.points.astype(float, copy=False)
+    )
+    columns = dict(zip("xyz", points.T))
+    for name, values in ((name, field.values) for name, field in mesh.data.items()):
+        narrow = name == REF and INT32[0] <= values.min() and values.max() <= INT32[1]
+        columns[name] = values.astype(np.int32 if narrow else float)
+    return columns
 
 
 _CAPACITY = surface_capacity(
@@ -114,11 +125,45 @@ _CAPACITY = surface_capacity(
 
 
 def _write(output: Output, mesh: Mesh) -> None:
-    """meshio writes lines as faces of two vertices, which would spoil a surface beside them."""
+    """Lines are faces of two vertices, which would spoil a surface beside them."""
+    check_options(output, "ply")
+    binary = output.options.get("binary", True)
     capacity = _CAPACITY if top_dimension(mesh) > 1 else replace(_CAPACITY, cells="vertex line")
-    if output.options.get("binary") is False:
-        capacity = replace(capacity, point_tag=_TEXT_REF)
-    MeshioWriter("ply", capacity, finish=_ply_types, mend=remove_date)(output, mesh)
+    mesh = reduced(mesh, capacity, "ply", output.label)
+    columns, tables = _vertex_columns(mesh), list(tables_of(mesh))
+    counter = np.dtype("u1" if max(table.shape[1] for table in tables) < 256 else "<i4")
+    names = [_TEXT_REF if name == REF and not binary else name for name in columns]
+    header = [
+        "ply",
+        f"format {'binary_little_endian' if binary else 'ascii'} 1.0",
+        "comment Written by meshio-gmf",
+        f"element vertex {len(mesh.points)}",
+        *(
+            f"property {_WRITTEN.get(v.dtype.name, v.dtype.name)} {n}"
+            for n, v in zip(names, columns.values())
+        ),
+        f"element face {sum(map(len, tables))}",
+        f"property list {counter.name} int32 vertex_indices",
+        "end_header\n",
+    ]
+    with destinations([output.path]) as (file,):
+        file.write("\n".join(header).encode())
+        if binary:
+            file.write(_records(list(columns.values())))
+            for table in tables:
+                counts = np.full(len(table), table.shape[1], counter)
+                file.write(_records([counts, *table.astype(np.int32).T]))
+        else:
+            own = [values[:, None] for values in columns.values()]
+            write_rows(file.write, len(mesh.points), lambda s: [v[s] for v in own], "vertices")
+            for table in tables:
+                size = table.shape[1]
+                write_table(file.write, table, "faces", b"%d" % size + b" %" * size + b"\n")
+
+
+def _records(columns: list[np.ndarray]) -> bytes:
+    types = [("", values.dtype.newbyteorder("<")) for values in columns]
+    return np.rec.fromarrays(columns, np.dtype(types)).tobytes()
 
 
 FORMATS = [Format("ply", _read, _write, correct=_correct)]

@@ -5,20 +5,24 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ...elements.kinds import lagrange
-from ...elements.shapes import TRIANGLE
+import numpy as np
+
 from ...errors import GmfError, warn
-from ...geometry.merging import in_order_of_appearance, row_keys
-from ...mesh.mesh import Cells, Mesh
-from ...numbers.streams import numbers_in
+from ...mesh.mesh import Mesh
+from ...numbers.streams import numbers_in, write_rows
+from ...runtime.destination import destinations
 from ...runtime.text import whole_text
-from ..meshio_writers import MeshioWriter
-from ..record import Format, Input
+from ..options import check_text_options
+from ..record import Format, Input, Output
+from ..reduction import reduced
+from .parts import from_corners
 from .skin import surface_capacity
+
+_TRIANGLE = b"((% % %, % % %, % % %, % % %))"
+_CAPACITY = surface_capacity("triangle", unwritten="vertex line quad polygon")
 
 
 def _read(source: Input) -> Sequence[Mesh]:
-    """meshio's pattern never returns from a long file with a flaw, or with an exponent."""
     path, text = source.path, whole_text(source.path)
     opening = re.match(rb"\s*TIN\s*(ZM?)?\s*(?=\()", text, re.IGNORECASE)
     count = (text.count(b"(") - 1) // 2
@@ -33,10 +37,27 @@ def _read(source: Input) -> Sequence[Mesh]:
         raise GmfError(f"{path}: a triangle does not end at its first point")
     if rings.shape[2] > 3:
         warn(f"{path}: left out the fourth number of each point")
-    corners = rings[:, :3, :3].reshape(-1, 3)
-    first, nodes = in_order_of_appearance(row_keys([corners], ranked=False))
-    return [Mesh(corners[first], [Cells(lagrange(TRIANGLE, 1), nodes.reshape(-1, 3))])]
+    return [from_corners(rings[:, :3, :3].reshape(-1, 3))]
 
 
-_CAPACITY = surface_capacity("triangle", unwritten="vertex line quad polygon")
-FORMATS = [Format("wkt", _read, MeshioWriter("wkt", _CAPACITY))]
+def _write(output: Output, mesh: Mesh) -> None:
+    check_text_options(output, "wkt")
+    mesh = reduced(mesh, _CAPACITY, "wkt", output.label)
+    rings = mesh.cells[0].nodes[:, [0, 1, 2, 0]]
+
+    def put(own: np.ndarray, line: bytes) -> None:
+        write_rows(
+            file.write,
+            len(own),
+            lambda s: [mesh.points[own[s]].reshape(-1, 12)],
+            "faces",
+            line=line,
+        )
+
+    with destinations([output.path]) as (file,):
+        put(rings[:1], b"TIN (" + _TRIANGLE)
+        put(rings[1:], b", " + _TRIANGLE)
+        file.write(b")")
+
+
+FORMATS = [Format("wkt", _read, _write)]

@@ -10,6 +10,7 @@ from ...errors import warn
 from ...mesh import ragged
 from ...mesh.mesh import REF, Cells, Mesh
 from ..faces import Sides, connect
+from ..subsets import touches
 
 
 def sides_at_faces(mesh: Mesh, dimension: int) -> Sides:
@@ -21,7 +22,7 @@ def sides_at_faces(mesh: Mesh, dimension: int) -> Sides:
     for cells in (cells for cells in mesh.cells if cells.dimension == dimension):
         if not cells.kind.is_poly:
             references = {REF: cells.data[REF]} if REF in cells.data else {}
-            rows = np.flatnonzero(on_faces[cells.nodes].sum(axis=1, dtype=np.uint8) >= dimension)
+            rows = np.flatnonzero(touches(cells, on_faces) >= dimension)
             cells = Cells(cells.kind, cells.nodes, references).take(rows)
         blocks.append(cells)
     return connect(Mesh(mesh.points, blocks), dimension)

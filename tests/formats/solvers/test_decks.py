@@ -11,8 +11,8 @@ from support import collected
 
 import meshio_gmf as gmf
 from meshio_gmf.formats.solvers.abaqus.columns import Spelling, lines_of
-from meshio_gmf.formats.solvers.decks.fields import real_fields
-from meshio_gmf.formats.solvers.decks.numbering import Numbering
+from meshio_gmf.formats.text.fields import real_fields
+from meshio_gmf.formats.text.numbering import Numbering
 
 
 @pytest.mark.parametrize(("width", "digits"), [(8, 1), (16, 9), (20, 13)])

@@ -8,8 +8,9 @@ from boxes import SEEDS
 from hypothesis import given, seed, settings, strategies
 
 import meshio_gmf as gmf
-from meshio_gmf.formats.solvers.decks import lines, text
 from meshio_gmf.formats.solvers.nastran import bulk
+from meshio_gmf.formats.text import lines
+from meshio_gmf.formats.text import source as text
 from meshio_gmf.runtime.source import Source
 
 DECKS = [path for name in ("abaqus", "su2", "nastran") for path in sorted((SEEDS / name).iterdir())]

@@ -149,12 +149,6 @@ class Contents:
         self.add_elements(kind, tags, nodes, physical, entities)
 
 
-def in_turn(values: np.ndarray) -> list[int]:
-    """The distinct values, in the order in which they first come."""
-    changes = values[np.append(True, values[1:] != values[:-1])[: len(values)]]
-    return changes[np.sort(np.unique(changes, return_index=True)[1])].tolist()
-
-
 def _compact(values: np.ndarray, count: int) -> np.ndarray:
     """A copy, so that the file's table is freed, and of one value if they are all the same."""
     first = values.flat[0]

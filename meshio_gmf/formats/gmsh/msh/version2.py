@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....mesh.ragged import in_turn
 from ..element_types import node_counts
 from ..sections import Cursor, Numbers, gather
-from .contents import Contents, in_turn
+from .contents import Contents
 
 _MOST_TAGS = 10_000
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..decks.fields import integer_fields
+from ...text.fields import integer_fields
 
 # Abaqus reads no more entries of a line.
 _MOST_ENTRIES = 16

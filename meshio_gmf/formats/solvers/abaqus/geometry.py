@@ -12,9 +12,10 @@ from ....elements.shapes import HEXAHEDRON
 from ....errors import GmfError
 from ....geometry.orientation import from_likeliest_order
 from ....mesh.mesh import Cells
+from ...text.lines import Span, by_piece, each_piece, lines_in
+from ...text.numbering import Numbering
+from ...text.tables import Growing
 from ..decks.frames import Frame, axes_from, cosine_and_sine, from_cylindrical
-from ..decks.lines import by_piece, lines_in
-from ..decks.numbering import Numbering
 from .elements import COLLAPSED, ElementType, first_shell_edge, order_of, sides_by_label
 from .keywords import Keyword
 
@@ -142,21 +143,22 @@ def elements_of(
 def _records(keyword: Keyword, width: int) -> np.ndarray:
     """An element may take several lines, but must start one."""
 
-    def parse(piece: memoryview) -> tuple[np.ndarray, np.ndarray]:
-        lines = lines_in(piece, "i", keyword.where, commas=True)
+    table, started = Growing(np.zeros(0, np.int32)), 0
+
+    def parse(piece: Span) -> tuple[np.ndarray, np.ndarray]:
+        lines = lines_in(piece.view, "i", keyword.where, commas=True)
         if len(wrong := lines.values[lines.values.view(np.uint64) > _LARGEST_NUMBER]):
             raise GmfError(f"{keyword.where}: expected a node or an element, found {wrong[0]}")
         starts = np.bincount(lines.offsets[:-1] % width, minlength=width)
         return lines.values.astype(np.int32), starts
 
-    pieces = by_piece(keyword.data, "elements", parse)
-    values = np.empty(sum(len(own) for own, _ in pieces), np.int32)
-    place, started = len(values), 0
-    while pieces:
-        own, starts = pieces.pop()
-        place -= len(own)
-        values[place : place + len(own)] = own
-        started += starts[-place % width]
+    def keep(parsed: tuple[np.ndarray, np.ndarray]) -> None:
+        nonlocal started
+        started += parsed[1][-table.count % width]
+        table.append(parsed[0])
+
+    each_piece(keyword.data, "elements", parse, keep)
+    values = table.array()
     if started * width != len(values):
         raise GmfError(f"{keyword.where}: not every element has {width - 1} nodes")
     return values.reshape(-1, width)

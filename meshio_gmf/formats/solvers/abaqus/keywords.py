@@ -10,9 +10,9 @@ import numpy as np
 
 from ....errors import GmfError
 from ....runtime.text import decode
+from ...text.lines import Lines, Span, line_at, lines_in
+from ...text.source import Text, open_text
 from ..decks.includes import Includes
-from ..decks.lines import Lines, Span, line_at, lines_in
-from ..decks.text import Text, deck_text
 
 _ENTRY = re.compile(r'(?:"[^"\n]*"|[^,\n])+')
 # After a comma at the end of a keyword line.
@@ -74,7 +74,7 @@ def keywords_in(path: str) -> list[Keyword]:
 
 
 def _items(chain: tuple[str, ...], includes: Includes) -> Iterator[Keyword | Span]:
-    text, start = deck_text(chain[-1]), 0
+    text, start = open_text(chain[-1]), 0
     for line in _starred_lines(text):
         if start < line.start:
             yield Span(text, start, line.start)

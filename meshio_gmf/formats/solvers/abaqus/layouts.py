@@ -18,8 +18,8 @@ from ....mesh.families import reference_group
 from ....mesh.labels import references_of, rows_by_reference
 from ....mesh.mesh import NONE, REF, Cells, Mesh, free_name
 from ....mesh.references import says_nothing
+from ...text.numbering import distinct
 from ...zones import plain_name
-from ..decks.numbering import distinct
 from .elements import COLLAPSED, first_shell_edge, order_of, sides_by_label
 
 # Element names for the plane and for space. Solids are C3D and the number of their nodes.

@@ -12,7 +12,7 @@ from ....mesh import ragged
 from ....mesh.mesh import NONE
 from ....numbers.streams import numbers_in
 from ....runtime.text import decode
-from ..decks.numbering import Numbering, distinct, stated_once
+from ...text.numbering import Numbering, distinct, stated_once
 from . import geometry
 from .elements import element_type
 from .geometry import Elements

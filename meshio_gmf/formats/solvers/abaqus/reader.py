@@ -15,9 +15,9 @@ from ....mesh.families import group_reference, references_from_group_names
 from ....mesh.mesh import NONE, REF, Cells, Field, Mesh, by_kind
 from ....mesh.references import labels_from_sets
 from ...record import Input
+from ...text.numbering import distinct
 from ...zones import plain_reference
 from ..decks.frames import check_places
-from ..decks.numbering import distinct
 from .keywords import Keyword, keywords_in
 from .model import NSET, SURFACE, Group, Model
 from .surfaces import faces_of

@@ -11,7 +11,7 @@ from ....geometry.faces import Sides, connect, sides_as_cells
 from ....geometry.topology.duplicates import first_of_cells
 from ....mesh import ragged
 from ....mesh.mesh import NONE, Cells, Mesh
-from ..decks.numbering import distinct
+from ...text.numbering import distinct
 from .model import Group, Model
 
 # The labels that mean a shell, a plane element or a beam itself.

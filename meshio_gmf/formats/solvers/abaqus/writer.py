@@ -18,7 +18,7 @@ from ...capacity import LINEAR, PLANE_OR_SPACE, SERENDIPITY, WORD, Capacity
 from ...options import check_text_options
 from ...record import Output
 from ...reduction import reduced
-from ..decks.fields import (
+from ...text.fields import (
     check_coordinates,
     real_fields,
     side_by_side,

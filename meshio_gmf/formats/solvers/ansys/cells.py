@@ -7,28 +7,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....elements.kinds import POLYGON, POLYHEDRON, lagrange
-from ....elements.shapes import HEXAHEDRON, LINE, PYRAMID, QUAD, TETRA, TRIANGLE, WEDGE, Shape
+from ....elements.shapes import HEXAHEDRON, PYRAMID, TETRA, WEDGE, Shape
 from ....elements.sides import side_corners
 from ....errors import DataError
 from ....geometry import polytopes
 from ....geometry.measures import signed_measures
+from ....geometry.splitting import by_size
 from ....mesh import ragged
 from ....mesh.mesh import Cells, concatenate
 from ....runtime import progress
 
 _MOST_PARTS = 128
 _FEWEST_CELLS = 1 << 13
-
-
-def by_size(polygons: Cells) -> list[Cells]:
-    """Lists of 2, 3 and 4 nodes as lines, triangles and quadrilaterals; the rest stay polygons."""
-    sizes, blocks = np.diff(polygons.face_offsets), []
-    for size, shape in ((2, LINE), (3, TRIANGLE), (4, QUAD)):
-        own = polygons.take(np.flatnonzero(sizes == size))
-        blocks.append(
-            Cells(lagrange(shape, 1), own.nodes.reshape(-1, size), own.data, rows=own.rows)
-        )
-    return [cells for cells in (*blocks, polygons.take(np.flatnonzero(sizes > 4))) if len(cells)]
 
 
 def cells_of(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....errors import DataError
 from ....runtime.workers import run_tasks
-from ..decks.text import Text
+from ...text.source import Text
 
 _DIGITS = np.frombuffer(b"0123456789abcdef", np.uint8)
 _BLANK, _OTHER = 16, 17

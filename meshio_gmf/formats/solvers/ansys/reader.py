@@ -12,6 +12,7 @@ import numpy as np
 from ....elements.kinds import POLYGON
 from ....errors import DataError, GmfError, warn
 from ....geometry import polytopes
+from ....geometry.splitting import by_size
 from ....mesh.labels import with_named_references
 from ....mesh.mesh import REF, Cells, Field, Mesh, by_kind, concatenate
 from ....mesh.records import record_starts
@@ -20,9 +21,9 @@ from ....runtime.source import Source
 from ....runtime.text import decode
 from ...meshio_readers import call_reader, taken_in
 from ...record import Input
+from ...text.source import FileText
 from ...zones import is_plain_name
-from ..decks.text import FileText
-from .cells import by_size, cells_of
+from .cells import cells_of
 from .sections import CELLS, FACES, POINTS, Section, sections_of
 from .writer import INTERIOR, SIGNATURE
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from ....errors import DataError
 from ....numbers.streams import numbers_in
-from ..decks.lines import Span
-from ..decks.text import FileText
+from ...text.lines import Span
+from ...text.source import FileText
 from . import hexadecimal
 
 POINTS, CELLS, FACES = 10, 12, 13

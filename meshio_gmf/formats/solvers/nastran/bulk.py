@@ -9,9 +9,9 @@ from typing import TypeVar
 from ....errors import GmfError, warn
 from ....runtime import progress
 from ....runtime.text import decode
+from ...text.lines import line_at
+from ...text.source import Text, open_text
 from ..decks.includes import Includes
-from ..decks.lines import line_at
-from ..decks.text import Text, deck_text
 from .cards import Cards
 
 GMSH_MARK = b"Created by Gmsh"
@@ -28,7 +28,7 @@ _Result = TypeVar("_Result")
 
 def bulk_data(path: str, work: Callable[[Cards, bytes], _Result]) -> tuple[bytes, list[_Result]]:
     """The deck's first line, and what ``work`` makes of each run of cards and of that line."""
-    text, has_begun = deck_text(path), False
+    text, has_begun = open_text(path), False
     results: list[_Result] = []
     first_line, pieces = bytes(line_at(text, 0).view), _pieces(text, (path,), Includes())
     for piece in pieces:
@@ -76,7 +76,7 @@ def _parts(text: Text, chain: tuple[str, ...], includes: Includes) -> Iterator[b
             yield part[done : found.start()]
             lines = decode(found[found.lastindex or 0]).split("\n")
             path = includes.find("".join(line.strip() for line in lines), chain)
-            yield from _parts(deck_text(path), (*chain, path), includes)
+            yield from _parts(open_text(path), (*chain, path), includes)
             done = found.end()
         yield part[done:]
 

@@ -11,7 +11,7 @@ from ....numbers.arrays import windows
 from ....numbers.streams import numbers_in
 from ....runtime.text import decode
 from ....runtime.workers import run_spans
-from ..decks.numbering import distinct
+from ...text.numbering import distinct
 
 _LONGEST_FIELD = 72
 _NAME_COLUMNS, _LONGEST_NAME = 8, 16

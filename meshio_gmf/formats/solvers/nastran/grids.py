@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ....errors import GmfError
+from ...text.numbering import Numbering, stated_once
 from ..decks.frames import Frame, axes_from, from_cylindrical, from_spherical
-from ..decks.numbering import Numbering, stated_once
 from .cards import Cards
 
 _SHAPES: dict[str, Callable[[np.ndarray], np.ndarray]] = {

@@ -13,8 +13,8 @@ from ....errors import GmfError, warn
 from ....geometry.orientation import from_likeliest_order
 from ....mesh.mesh import REF, Cells, Field, Mesh, by_kind
 from ...record import Input
+from ...text.numbering import Numbering
 from ..decks.frames import check_places
-from ..decks.numbering import Numbering
 from .bulk import GMSH_MARK, bulk_data
 from .cards import Cards
 from .elements import CARDS, ROUND_THE_EDGE, order_of

@@ -17,7 +17,7 @@ from ...capacity import LINEAR, Capacity
 from ...options import check_text_options
 from ...record import Output
 from ...reduction import reduced
-from ..decks.fields import (
+from ...text.fields import (
     check_coordinates,
     integer_fields,
     real_fields,

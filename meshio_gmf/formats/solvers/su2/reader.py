@@ -20,11 +20,10 @@ from ....runtime.text import decode
 from ...exchange.containers.groups import Group, apply_groups
 from ...meshio_readers import settle_wedges
 from ...record import Input
-from ..decks.lines import Lines, Span, by_piece, line_at, lines_in
-from ..decks.text import Text, deck_text
+from ...text.lines import Lines, Span, by_piece, line_at, lines_in, without_comments
+from ...text.source import Text, open_text
 from .layout import KINDS, Runs, noted_runs, order_of
 
-_COMMENT = re.compile(rb"%[^\n]*")
 # Gmsh calls a group that has no name after its number.
 _NUMBERED = re.compile(r"(?:Physical(?:Line|Curve|Surface))?([-+]?[0-9]{1,18})")
 _COUNT = re.compile(r"([0-9]{1,18})(\s.*)?")
@@ -63,7 +62,7 @@ class _Zone:
 
 def read(source: Input) -> Sequence[Mesh]:
     path = source.path
-    text = deck_text(path)
+    text = open_text(path)
     noted = noted_runs(text[: line_at(text, _next_keyword(text, 0)).start])
     zones = _zones(_sections(text, path), path)
     references = _references([name for zone in zones for name, _ in zone.markers], noted)
@@ -99,8 +98,7 @@ def _sections(text: Text, path: str) -> Iterator[_Section]:
 
 
 def _lines(piece: memoryview, kind: str, where: str) -> Lines:
-    text = bytes(piece)
-    return lines_in(_COMMENT.sub(b"", text) if b"%" in text else text, kind, where)
+    return lines_in(without_comments(piece, b"%"), kind, where)
 
 
 def _zones(sections: Iterator[_Section], path: str) -> list[_Zone]:

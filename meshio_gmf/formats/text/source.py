@@ -1,12 +1,13 @@
-"""The text of a deck, which for a long one stays in its file."""
+"""The text of a file, which for a long one stays in the file."""
 
 from __future__ import annotations
 
 import codecs
 import weakref
+from collections.abc import Iterator
 from typing import Union
 
-from ....runtime.source import Source
+from ...runtime.source import Source
 
 _LONGEST_IN_MEMORY = 1 << 22
 _BLOCK_BYTES = 1 << 18
@@ -16,8 +17,13 @@ class FileText:
     """Takes slices and searches for single characters, as ``bytes`` does."""
 
     def __init__(self, source: Source) -> None:
-        self._source, self._size = source, source.size
+        self._source = source
         weakref.finalize(self, source.close)
+        self.forget()
+
+    def forget(self) -> None:
+        """For a source whose bytes have been replaced."""
+        self._size = self._source.size
         # Searches mostly go on where the last one ended.
         self._block = -1, b""
 
@@ -51,13 +57,24 @@ class FileText:
 Text = Union[bytes, FileText]
 
 
-def deck_text(path: str) -> Text:
+def open_text(path: str) -> Text:
     """With every line ended by a line feed alone."""
-    text = FileText(Source(path))
-    is_plain = text[-1:] == b"\n" and text[:3] != codecs.BOM_UTF8
-    if is_plain and len(text) > _LONGEST_IN_MEMORY and text.find(b"\r") < 0:
-        return text
-    whole = text[:].removeprefix(codecs.BOM_UTF8)
-    if b"\r" in whole:
-        whole = whole.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return whole if whole.endswith(b"\n") else whole + b"\n"
+    source = Source(path)
+    text = FileText(source)
+    if len(text) <= _LONGEST_IN_MEMORY:
+        return b"".join(_with_line_feeds(text))
+    if text[-1:] != b"\n" or text[:3] == codecs.BOM_UTF8 or text.find(b"\r") >= 0:
+        source.rewrite(_with_line_feeds(text))
+        text.forget()
+    return text
+
+
+def _with_line_feeds(text: FileText) -> Iterator[bytes]:
+    before = b""
+    for start in range(3 * (text[:3] == codecs.BOM_UTF8), len(text), _BLOCK_BYTES):
+        block = text[start : start + _BLOCK_BYTES]
+        own = block.removeprefix(b"\n") if before == b"\r" else block
+        yield own.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in own else own
+        before = block[-1:]
+    if before not in (b"\r", b"\n"):
+        yield b"\n"

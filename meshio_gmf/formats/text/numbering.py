@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....errors import GmfError
-from ....runtime.workers import run_spans
+from ...errors import GmfError
+from ...runtime.workers import run_spans
 
 _CHUNK_ROWS = 1 << 15
 # Numbers that are at most this much further apart than their count are looked up in a table.

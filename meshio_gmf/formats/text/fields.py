@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ....errors import GmfError
-from ....numbers import rows_at_once
-from ....numbers.arrays import look_up
-from ....numbers.powers import INTEGER_POWERS
-from ....numbers.shortest import shortest_decimals
-from ....numbers.write_digits import WIDEST_CELL, count_digits, write_digits
-from ....runtime import progress
-from ....runtime.workers import run_tasks
+from ...errors import GmfError
+from ...numbers import rows_at_once
+from ...numbers.arrays import look_up
+from ...numbers.powers import INTEGER_POWERS
+from ...numbers.shortest import shortest_decimals
+from ...numbers.write_digits import WIDEST_CELL, count_digits, write_digits
+from ...runtime import progress
+from ...runtime.workers import run_tasks
 
 # Beyond this, rounding up could overflow.
 _LARGEST = 1e308
