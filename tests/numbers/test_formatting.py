@@ -137,3 +137,12 @@ def test_threads_and_strict_floating_point_settings():
     with ThreadPoolExecutor(4) as pool:
         texts = list(pool.map(write, range(8)))
     assert [bytes(text) for text in texts] == [bytes(write(seed)) for seed in range(8)]
+
+
+@pytest.mark.parametrize("line", ["v % % %\n", '<a i="%" x="%"\n  y="%" />', "%, %,%\n"])
+def test_a_line_of_another_layout(road, line):
+    reals = np.random.default_rng(0).normal(size=(300, 2)) * 10.0 ** np.arange(-150, 150)[:, None]
+    integers = np.arange(-150, 150)[:, None] ** 5
+    rows = zip(integers[:, 0].tolist(), *reals.T.tolist())
+    expected = "".join(line.replace("%", "%r") % row for row in rows)
+    assert bytes(format_rows([integers, reals], line=line.encode())).decode() == expected

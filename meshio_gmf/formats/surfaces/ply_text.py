@@ -25,7 +25,7 @@ def mesh_of_text(elements: list[Element], body: bytes, path: str) -> Mesh:
     with errors_about(path):
         for (_, name, count), *properties in elements:
             lines, rest = next_lines(rest, int(count), b"#", f"{path}: {name}")
-            if any(len(words) != (5 if words[1] == "list" else 3) for words in properties):
+            if any(len(words) != (5 if words[1:2] == ["list"] else 3) for words in properties):
                 raise DataError(f"expected a type and a name for each property of {name}")
             if name == "vertex":
                 mesh = _vertices(lines, properties, f"{path}: vertex")

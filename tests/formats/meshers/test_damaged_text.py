@@ -8,7 +8,8 @@ from support import assert_same_mesh, collected
 
 import meshio_gmf as gmf
 
-FORMATS = ("ansys", "freefem", "mdpa", "netgen", "tecplot", "tetgen", "xdmf")
+FORMATS = ("ansys", "avsucd", "dolfin", "flac3d", "freefem", "mdpa", "netgen", "permas")
+FORMATS += ("tecplot", "tetgen", "ugrid", "xdmf")
 
 
 @pytest.fixture(
