@@ -8,6 +8,8 @@ import numpy as np
 
 from ..mesh import ragged
 from ..mesh.mesh import Mesh, first_of_each
+from ..runtime.workers import run_spans
+from .matching import first_equal, scrambled
 
 
 def merged(parts: list[Mesh], ids: str) -> Mesh:
@@ -55,6 +57,17 @@ def row_keys(columns: list[np.ndarray], ranked: bool = True) -> np.ndarray:
 
 def in_order_of_appearance(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Where each distinct key first stands, and for each key the number of its kind."""
-    _, first, numbers = np.unique(keys, return_index=True, return_inverse=True)
-    order = np.argsort(first)
-    return first[order], np.argsort(order)[numbers.reshape(-1)]
+    hashes = np.zeros((2, len(keys)), np.uint64)
+    words = np.ascontiguousarray(keys).view(np.uint64).reshape(len(keys), keys.itemsize // 8)
+
+    def fill(span: slice) -> None:
+        one, other = hashes[:, span]
+        for column in words[span].T:
+            # A product loses its high bits, which are all that round numbers differ in.
+            bits = column ^ (column >> np.uint64(32))
+            one[:], other[:] = scrambled(one ^ bits), scrambled(other + scrambled(bits))
+
+    run_spans(len(keys), 1 << 15, fill)
+    first = first_equal(hashes)
+    is_new = first == np.arange(len(first))
+    return np.flatnonzero(is_new), (np.cumsum(is_new) - 1)[first]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -19,14 +18,16 @@ from ...mesh.labels import references_of
 from ...mesh.mesh import REF, Cells, Field, Mesh
 from ...mesh.validation import check_indices
 from ...numbers.arrays import as_integers
-from ...numbers.streams import numbers_in, write_rows
+from ...numbers.streams import write_rows
 from ...runtime.destination import destinations
 from ...runtime.source import is_path, name_of
-from ...runtime.text import whole_text
 from ..capacity import INT32, SCALARS, Capacity
 from ..options import check_text_options
 from ..record import Format, Input, Output
 from ..reduction import reduced
+from ..text.lines import whole
+from ..text.source import open_text
+from ..text.tables import ragged_of
 
 _CAPACITY = Capacity(
     "line triangle tetra",
@@ -43,7 +44,6 @@ _MIDDLES = {
     3: {TETRA: "23 03 01 12 13 02", TRIANGLE: "01 12 20", LINE: "01"},
     2: {TRIANGLE: "12 20 01", LINE: "01"},
 }
-_COMMENT, _ROW = re.compile(rb"#[^\r\n]*"), re.compile(rb"\S[^\r\n]*")
 
 
 def _sibling(path: str, suffix: str) -> Path:
@@ -100,16 +100,11 @@ def _write_table(
 
 def _table(path: Path) -> tuple[list[int], np.ndarray]:
     """The first line's numbers after the count, padded with zeros, and the rows."""
-    text = _COMMENT.sub(b"", whole_text(path))
-    line = _ROW.search(text)
-    head = numbers_in(line[0], "i", str(path), b",").tolist() if line else []
-    if line is None or not head:
+    numbers, lengths = ragged_of(whole(open_text(str(path))), b"#", str(path), commas=True)
+    if not len(lengths):
         raise GmfError(f"{path}: the file is empty")
-    numbers, row = (
-        numbers_in(text[line.end() :], "r", str(path), b","),
-        _ROW.search(text, line.end()),
-    )
-    width = max(len(row[0].replace(b",", b" ").split()) if row else 0, 1)
+    head, numbers = as_integers(numbers[: lengths[0]]).tolist(), numbers[lengths[0] :]
+    width = int(lengths[1]) if len(lengths) > 1 else 1
     if len(numbers) != head[0] * width:
         raise GmfError(f"{path}: expected {head[0]} rows of {width} numbers, found {len(numbers)}")
     return [*head[1:], 0, 0, 0], numbers.reshape(-1, width)
@@ -148,11 +143,11 @@ def _nodes(path: Path) -> tuple[Mesh, int]:
     numbers = as_integers(rows[:, 0])
     if (np.diff(numbers) != 1).any():
         raise DataError("the nodes are not numbered one after the other")
-    mesh = Mesh(rows[:, 1 : 1 + dimension].copy())
+    mesh = Mesh(rows[:, 1 : 1 + dimension].astype(float))
     if markers:
         mesh.data[REF] = Field(as_integers(rows[:, 1 + dimension + attributes]))
     for index in range(attributes):
-        mesh.data[f"tetgen:attr{index + 1}"] = Field(rows[:, 1 + dimension + index].copy())
+        mesh.data[f"tetgen:attr{index + 1}"] = Field(rows[:, 1 + dimension + index].astype(float))
     return mesh, int(numbers[0])
 
 
@@ -168,7 +163,9 @@ def _elements(path: Path, dimension: int) -> Cells:
     cells = Cells(kind, as_integers(rows[:, 1:first]))
     for index, values in enumerate(rows[:, first:].T):
         try:
-            cells.data[f"tetgen:ref{index + 1}" if index else REF] = Field(as_integers(values))
+            cells.data[f"tetgen:ref{index + 1}" if index else REF] = Field(
+                as_integers(values).copy()
+            )
         except DataError:
             cells.data[f"tetgen:attr{index + 1}"] = Field(values.copy())
     return cells

@@ -23,7 +23,7 @@ from ..reduction import reduced
 from ..text.lines import lines_in, whole, without_comments
 from ..text.source import open_text
 from ..text.statements import Statements
-from ..text.tables import Rows, gathered, narrow
+from ..text.tables import Rows, gathered, narrow, ragged_of
 from .parts import blocks_of, name_parts, tables_of
 from .skin import surface_capacity
 
@@ -76,12 +76,8 @@ def _read(source: Input) -> Sequence[Mesh]:
 
 def _table(text: bytes, where: str) -> np.ndarray:
     """As many columns as every line has."""
-
-    def parse(piece: bytes) -> Rows[None]:
-        lines = lines_in(piece, "r", where)
-        yield None, [lines.values, lines.lengths]
-
-    values, lengths = gathered(whole(text), "vertices", parse)[None]
+    values, lengths = ragged_of(whole(text), b"#", where)
+    values = values.astype(float, copy=False)
     if not len(lengths) or lengths.min() == lengths.max():
         return values.reshape(len(lengths), lengths.max(initial=0))
     if lengths.max() > 4:

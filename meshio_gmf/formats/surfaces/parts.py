@@ -10,7 +10,7 @@ import numpy as np
 
 from ...elements.kinds import POLYGON, lagrange
 from ...elements.shapes import TRIANGLE
-from ...geometry.matching import first_equal, scrambled
+from ...geometry.merging import in_order_of_appearance, row_keys
 from ...geometry.splitting import by_size, polygons_by_size
 from ...mesh.mesh import Cells, Mesh, row_numbers
 
@@ -42,13 +42,5 @@ def tables_of(mesh: Mesh) -> Iterator[np.ndarray]:
 
 def from_corners(corners: np.ndarray) -> Mesh:
     """Triangles from three points each. Points with the very same coordinates become one."""
-    keys = np.zeros((2, len(corners)), np.uint64)
-    for column in corners.T:
-        # Adding zero makes -0.0 and 0.0 the same bits.
-        bits = (column.astype(np.float64) + 0.0).view(np.uint64)
-        bits ^= bits >> np.uint64(32)
-        keys[0], keys[1] = scrambled(keys[0] ^ bits), scrambled(keys[1] + scrambled(bits))
-    first = first_equal(keys)
-    is_new = first == np.arange(len(first))
-    nodes = (np.cumsum(is_new, dtype=first.dtype) - 1)[first].reshape(-1, 3)
-    return Mesh(corners[is_new], [Cells(lagrange(TRIANGLE, 1), nodes)])
+    first, nodes = in_order_of_appearance(row_keys([corners], ranked=False))
+    return Mesh(corners[first], [Cells(lagrange(TRIANGLE, 1), nodes.reshape(-1, 3))])

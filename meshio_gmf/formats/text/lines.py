@@ -80,7 +80,7 @@ def padded_text(text: bytes | memoryview, commas: bool = False) -> np.ndarray:
 
 def without_comments(piece: bytes | memoryview, mark: bytes) -> bytes:
     text = bytes(piece)
-    return re.sub(re.escape(mark) + rb"[^\n]*", b"", text) if mark in text else text
+    return re.sub(re.escape(mark) + rb"[^\n]*", b"", text) if mark and mark in text else text
 
 
 def first_width(span: Span, comment: bytes) -> int:
@@ -89,15 +89,17 @@ def first_width(span: Span, comment: bytes) -> int:
 
 
 def lines_in(text: bytes | memoryview, kind: str, where: str, commas: bool = False) -> Lines:
-    """``kind`` is "i" or "r". The text ends with a line feed."""
+    """``kind`` is "i", "r", or "" for integers if all look so. The text ends with a line feed."""
     padded = padded_text(text, commas)
     line_ends = np.flatnonzero(padded == ord("\n"))
-    if kind == "i" and CAN_VECTORIZE and (found := read_indices(padded)) is not None:
+    if kind != "r" and CAN_VECTORIZE and (found := read_indices(padded)) is not None:
         values, stops = found.values, found.counts_before(line_ends)
     else:
         stops = token_starts(padded).searchsorted(line_ends)
         with naming_bad_numbers(where):
-            values = parse_rows(padded, 0, int(stops.max(initial=0)), ((kind, 1),))[0].reshape(-1)
+            values = parse_rows(padded, 0, int(stops.max(initial=0)), ((kind or "r", 1),))[
+                0
+            ].reshape(-1)
     return Lines(values, np.append(0, stops[np.diff(stops, prepend=0) > 0]))
 
 

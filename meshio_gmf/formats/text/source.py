@@ -11,10 +11,12 @@ from ...runtime.source import Source
 
 _LONGEST_IN_MEMORY = 1 << 22
 _BLOCK_BYTES = 1 << 18
+# Blocks overlap by this much, so that a word is whole in one of them.
+_LONGEST_WORD = 32
 
 
 class FileText:
-    """Takes slices and searches for single characters, as ``bytes`` does."""
+    """Takes slices and searches, as ``bytes`` does; backwards only for single characters."""
 
     def __init__(self, source: Source) -> None:
         self._source = source
@@ -34,9 +36,9 @@ class FileText:
         start, stop, _ = span.indices(self._size)
         return self._source.read(start, stop - start)
 
-    def find(self, character: bytes, start: int = 0) -> int:
+    def find(self, word: bytes, start: int = 0) -> int:
         for first in range(start - start % _BLOCK_BYTES, self._size, _BLOCK_BYTES):
-            if (at := self._block_at(first).find(character, max(start - first, 0))) >= 0:
+            if (at := self._block_at(first).find(word, max(start - first, 0))) >= 0:
                 return first + at
         return -1
 
@@ -50,7 +52,7 @@ class FileText:
     def _block_at(self, first: int) -> bytes:
         block = self._block
         if block[0] != first:
-            self._block = block = first, self[first : first + _BLOCK_BYTES]
+            self._block = block = first, self[first : first + _BLOCK_BYTES + _LONGEST_WORD]
         return block[1]
 
 

@@ -81,20 +81,39 @@ def table_of(
         return gathered(span, where.rpartition(": ")[2], parse)[None]
 
 
+def ragged_of(
+    span: Span, comment: bytes, where: str, commas: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """All numbers, as integers if they look so, and how many each line has that has any."""
+
+    def parse(piece: bytes) -> Rows[None]:
+        lines = lines_in(without_comments(piece, comment), "", where, commas)
+        whole = lines.values.dtype.kind == "i"
+        yield None, [narrow(lines.values) if whole else lines.values, narrow(lines.lengths)]
+
+    values, lengths = gathered(span, where.rpartition(": ")[2], parse)[None]
+    return values, lengths
+
+
 def numbers_of(
     span: Span, runs: Sequence[tuple[str, int]], comment: bytes, where: str, commas: bool = False
 ) -> list[np.ndarray]:
-    """The numbers wherever the lines end: an array for each run, and one of all that follow."""
+    """The numbers wherever the lines end: an array for each run, and one of all that follow.
+
+    A run with a count of -1 takes all there are.
+    """
     targets = [Growing(np.zeros(0, np.int32 if kind == "i" else float)) for kind, _ in runs]
-    rest = Growing(np.zeros(0))
+    rest, kind = Growing(np.zeros(0)), "i" if all(own == "i" for own, _ in runs) else ""
 
     def parse(piece: Span) -> np.ndarray:
-        return parse_all(padded_text(without_comments(piece.view, comment), commas), "")
+        return parse_all(padded_text(without_comments(piece.view, comment), commas), kind)
 
     def keep(values: np.ndarray) -> None:
-        for target, (kind, count) in zip(targets, runs):
-            own, values = np.split(values, [min(count - target.count, len(values))])
-            target.append(narrow(own) if kind == "i" else own)
+        for target, (wanted, count) in zip(targets, runs):
+            own, values = np.split(
+                values, [len(values) if count < 0 else min(count - target.count, len(values))]
+            )
+            target.append(narrow(own) if wanted == "i" else own)
         rest.append(values)
 
     with naming_bad_numbers(where), errors_about(where):

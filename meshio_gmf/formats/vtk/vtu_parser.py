@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 import zlib
 from binascii import a2b_base64
+from codecs import BOM_UTF8
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -20,20 +21,21 @@ from ...geometry.polytopes import in_space
 from ...mesh import ragged
 from ...mesh.mesh import NONE
 from ...numbers.arrays import as_integers
-from ...numbers.streams import numbers_in
 from ...runtime import progress
-from ...runtime.text import whole_text
+from ...runtime.source import Source
 from ...runtime.workers import run_spans
+from ..text.lines import Span
+from ..text.source import FileText
+from ..text.tables import numbers_of
+from ..text.xml import Outline
 from .documents import parse_xml
 from .vtu_writer import COMPRESSORS
 
 _NUMERIC = re.compile(r"U?Int(8|16|32|64)|Float(32|64)")
-_TAG = re.compile(rb"""<(?:[^<>"']|"[^"]*"|'[^']*')*>""")
 _APPENDED = re.compile(rb"<AppendedData[^>]*>\s*_?")
 # No block grows by more than this when it is unpacked.
 _HIGHEST_RATIO = {COMPRESSORS["zlib"]: 1040, COMPRESSORS["lzma"]: 7500}
 _BYTES_A_TASK = 1 << 19
-_LONG_CONTENT = 256
 
 
 class NeedsVtk(Exception):
@@ -50,14 +52,16 @@ def read_vtu(path: str) -> tuple[list[Grid], Arrays]:
 
 class _File:
     def __init__(self, path: str) -> None:
-        self._path, text = path, whole_text(path)
-        self._appended = memoryview(b"")
+        self._path, text = path, FileText(Source(path))
+        self._appended, stop, ending = memoryview(b""), len(text), b""
         # Raw appended bytes are no XML.
-        if found := _APPENDED.match(text, max(text.find(b"<AppendedData"), 0)):
-            self._appended = memoryview(text)[found.end() :]
-            text = text[: found.end()] + b"</AppendedData></VTKFile>"
-        text, self._contents = _without_long_contents(text)
-        self._root = root = parse_xml(text, path, "UnstructuredGrid")
+        start = max(text.find(b"<AppendedData"), 0)
+        if found := _APPENDED.match(text[start : start + 1024]):
+            stop, ending = start + found.end(), b"</AppendedData></VTKFile>"
+            self._appended = memoryview(text[stop:])
+        self._outline = Outline(text, b"DataArray", stop)
+        xml = self._outline.xml.removeprefix(BOM_UTF8) + ending
+        self._root = root = parse_xml(xml, path, "UnstructuredGrid")
         self._order: Any = ">" if root.get("byte_order") == "BigEndian" else "<"
         self._header = np.dtype(
             self._order + ("u8" if root.get("header_type") == "UInt64" else "u4")
@@ -137,11 +141,16 @@ class _File:
         text = self._content(element)
         if form == "ascii":
             where = f"{self._path}: the array {element.get('Name', 'Points')!r}"
-            values = numbers_in(text, "r" if dtype.kind == "f" else "i", where)
-            with np.errstate(over="ignore"):
-                values = values.astype(dtype if dtype.kind == "f" else np.int64, copy=False)
+            values, _ = numbers_of(text, [("r" if dtype.kind == "f" else "i", -1)], b"", where)
+            if element.get("Name") not in ("connectivity", "offsets", "types"):
+                with np.errstate(over="ignore"):
+                    values = values.astype(dtype if dtype.kind == "f" else np.int64, copy=False)
         elif form in ("binary", "appended"):
-            stored = _decoded(text) if form == "binary" else self._appended_at(element)
+            stored = (
+                _decoded(text.text[text.start : text.stop])
+                if form == "binary"
+                else self._appended_at(element)
+            )
             data = self._unpacked(memoryview(stored), element.get("Name", "Points"))
             if len(data) % dtype.itemsize:
                 raise DataError(f"{len(data)} bytes are no whole number of {type_name}")
@@ -153,9 +162,9 @@ class _File:
             raise DataError(f"expected rows of {width} values, found {len(values)} values")
         return values.reshape(-1, width) if width > 1 else values
 
-    def _content(self, element: Element) -> bytes:
-        parts = [(text or "").strip() for text in (element.text, *(each.tail for each in element))]
-        return b" ".join(self._contents.pop(part, part.encode()) for part in parts if part)
+    def _content(self, element: Element) -> Span:
+        parts = (text or "" for text in (element.text, *(each.tail for each in element)))
+        return self._outline.content(" ".join(parts))
 
     def _appended_at(self, element: Element) -> Any:
         start = _count(element, "offset")
@@ -213,22 +222,6 @@ class _File:
         if len(data) != size or not unpacker.eof:
             raise DataError("a compressed block does not have its stated size")
         return data
-
-
-def _without_long_contents(text: bytes) -> tuple[bytes, dict[str, bytes]]:
-    """The XML with a key in place of each array's long text, which a parser is slow to pass."""
-    kept, done = [], 0
-    contents: dict[str, bytes] = {}
-    end = 0
-    while (tag := text.find(b"<DataArray", end)) >= 0:
-        found = _TAG.match(text, tag)
-        start = found.end() if found else len(text)
-        end = max(text.find(b"<", start), start)
-        if end - start > _LONG_CONTENT:
-            contents[key := f"@{len(contents)}"] = text[start:end]
-            kept += [text[done:start], key.encode()]
-            done = end
-    return b"".join([*kept, text[done:]]), contents
 
 
 def _count(element: Element, name: str) -> int:

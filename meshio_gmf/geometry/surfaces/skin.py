@@ -8,15 +8,16 @@ import numpy as np
 
 from ...mesh.mesh import Mesh
 from ..edits.turning import turned
-from ..faces import Sides, connect
+from ..faces import Sides
 from ..measures import signed_measures
 from ..topology.facets import sides_at_faces
+from ..topology.neighbours import connected
 
 
 def with_faces_turned(mesh: Mesh, outward: bool, complete: bool = False) -> Mesh:
     """Turn the listed faces of the boundary; with ``complete``, add those that are not listed."""
     mesh = mesh.copy()
-    sides = connect(mesh, 3) if complete else sides_at_faces(mesh, 3)
+    sides = connected(mesh, 3) if complete else sides_at_faces(mesh, 3)
     if not sides.blocks:
         return mesh
     unlisted = sides.partner < 0

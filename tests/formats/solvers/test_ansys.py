@@ -181,8 +181,10 @@ def test_small_parts_give_the_same_file_and_the_same_cells(tmp_path, monkeypatch
     source = box_file(tmp_path)
     gmf.convert(source, tmp_path / "whole.msh", "ansys")
     whole = gmf.read(tmp_path / "whole.msh")
-    for name in ("neighbours._FEWEST_POINTS", "cells._FEWEST_CELLS", "hexadecimal._PIECE_BYTES"):
+    for name in ("cells._FEWEST_CELLS", "hexadecimal._PIECE_BYTES"):
         monkeypatch.setattr(f"meshio_gmf.formats.solvers.ansys.{name}", 9)
+    monkeypatch.setattr("meshio_gmf.geometry.topology.neighbours._FEWEST_POINTS", 9)
+    monkeypatch.setattr("meshio_gmf.formats.solvers.ansys.sections._HEAD_BYTES", 40)
     gmf.convert(source, tmp_path / "parts.msh", "ansys")
     assert (tmp_path / "parts.msh").read_bytes() == (tmp_path / "whole.msh").read_bytes()
     parts = gmf.read(tmp_path / "parts.msh")

@@ -13,7 +13,11 @@ import numpy as np
 from ....errors import DataError, one_line, require
 from ....numbers.streams import numbers_in
 from ....runtime import progress
-from ....runtime.text import decode, whole_text
+from ....runtime.source import Source
+from ....runtime.text import decode
+from ...text.source import FileText
+from ...text.tables import numbers_of
+from ...text.xml import Outline
 from ..containers.chunks import read_whole
 
 _KINDS = {"float": "f", "int": "i", "uint": "u", "char": "i", "uchar": "u"}
@@ -35,7 +39,9 @@ def attribute_of(element: Element, *names: str, default: str = "") -> str:
 class Document:
     def __init__(self, path: str) -> None:
         self.path = path
-        text = re.sub(r"\A\s*<\?xml[^>]*>", "", decode(whole_text(path)))
+        file = FileText(Source(path))
+        self._outline = Outline(file, b"DataItem", len(file))
+        text = re.sub(r"\A\ufeff?\s*(<\?xml[^>]*>)?", "", decode(self._outline.xml))
         try:
             self.root = ElementTree.fromstring(text)
         except ElementTree.ParseError as error:
@@ -101,7 +107,8 @@ class Document:
         sizes = item.get("Dimensions", "").encode()
         shape = numbers_in(sizes, "i", f"{self.path}: Dimensions").tolist()
         if form == "XML":
-            values = numbers_in(text.encode(), "r" if name == "float" else "i", self.path)
+            runs = [("r" if name == "float" else "i", -1)]
+            values, _ = numbers_of(self._outline.content(text), runs, b"", self.path)
         elif form == "HDF":
             values = self._from_hdf(text)
         elif form == "BINARY":

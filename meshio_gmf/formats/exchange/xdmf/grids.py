@@ -62,7 +62,9 @@ class Grids:
     def _read_points(self, geometry: Element) -> np.ndarray:
         layout = attribute_of(geometry, "GeometryType", "Type", default="XYZ").upper()
         if layout in ("X", "XY", "XYZ"):
-            return _rows(self._document.array(geometry), len(layout), "Geometry").astype(float)
+            return _rows(self._document.array(geometry), len(layout), "Geometry").astype(
+                float, copy=False
+            )
         if layout not in ("X_Y", "X_Y_Z"):
             raise DataError(f"our reader has no geometry {layout}")
         axes = [self._document.values(item).ravel() for item in self._document.items(geometry)]

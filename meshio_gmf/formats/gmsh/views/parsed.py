@@ -15,15 +15,16 @@ from ..element_types import from_gmsh_order
 from ..schemes import Scheme, at_nodes, checked_scheme
 from .elements import KINDS, RANKS, Elements, View
 
+# A pattern that starts with plain letters is found many times faster than one that starts with \b.
 _STRING = rb'"[^"]*"'
 _COMMENT_OR_STRING = re.compile(rb"(?s)(" + _STRING + rb")|//[^\r\n]*|/\*.*?(?:\*/|\Z)")
-_VIEW = re.compile(rb'\bView\s*"([^"]*)"\s*\{')
-_VIEW_END = re.compile(rb"(?:\A|;)\s*\}\s*;?")
+_VIEW = re.compile(rb'View(?<!\wView)\s*"([^"]*)"\s*\{')
+_VIEW_END = re.compile(rb";\s*\}\s*;?")
 _ELEMENT = re.compile(rb"\b([SVT][PLTQSHIY]2?)\s*\(([^(){};]*)\)\s*\{([^{};]*)\}\s*;")
-_LABEL = re.compile(rb'\bT[23]\s*\([^()]*\)\s*\{(?:\s*"[^"]*"\s*,?)*\s*\}\s*;')
-_TIME = re.compile(rb"\bTIME\s*\{([^{}]*)\}\s*;")
+_LABEL = re.compile(rb'T(?<!\wT)[23]\s*\([^()]*\)\s*\{(?:\s*"[^"]*"\s*,?)*\s*\}\s*;')
+_TIME = re.compile(rb"TIME(?<!\wTIME)\s*\{([^{}]*)\}\s*;")
 _MATRIX = re.compile(rb"\{((?:\s*\{[^{}]*\}\s*,?)+)\s*\}")
-_SCHEME = re.compile(rb"\bINTERPOLATION_SCHEME\b([^;]*);")
+_SCHEME = re.compile(rb"INTERPOLATION_SCHEME(?<!\w{21})\b([^;]*);")
 # A view's schemes are for the first of these shapes that it has.
 _SCHEME_ORDER = "LTQSIYH"
 
@@ -51,7 +52,7 @@ def _bodies(text: bytes, label: str) -> Iterator[tuple[str, bytes]]:
         raise GmfError(f'{label}: expected View "name" {{ ... }};')
     while view is not None:
         following = _VIEW.search(text, view.end())
-        rest = text[view.end() : following.start() if following else len(text)]
+        rest = b";" + text[view.end() : following.start() if following else len(text)]
         end = _VIEW_END.search(rest)
         if end is None:
             raise GmfError(f"{label}: the view {decode(view[1])!r} has no end: it is truncated")
@@ -70,12 +71,13 @@ def _schemes(text: bytes, where: str) -> list[Scheme]:
 
 
 def _elements(body: bytes, schemes: list[Scheme], where: str) -> Iterator[Elements]:
-    other = _ELEMENT.sub(b"", body).strip(b"; \t\r\n")
+    parts = _ELEMENT.split(body)
+    other = b"".join(parts[::4]).strip(b"; \t\r\n")
     if other:
         raise GmfError(
             f"{where}: expected an element of plain numbers, found {decode(other[:40])!r}"
         )
-    found = np.array(_ELEMENT.findall(body), object).reshape(-1, 3)
+    found = np.array(parts[1:], object).reshape(-1, 4)
     codes = [code.decode() for code in dict.fromkeys(found[:, 0])]
     schemed = next((each for each in _SCHEME_ORDER if any(c[1] == each for c in codes)), "")
     for code in codes:

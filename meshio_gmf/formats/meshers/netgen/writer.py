@@ -13,8 +13,9 @@ from ....geometry.measures import signed_measures
 from ....geometry.polytopes import in_space
 from ....geometry.topology.facets import sides_at_faces
 from ....mesh.labels import references_of, rows_by_reference
-from ....mesh.mesh import NONE, REF, Cells, Mesh
+from ....mesh.mesh import REF, Cells, Mesh
 from ....mesh.names import Names
+from ....mesh.ragged import in_turn
 from ....numbers.streams import write_rows
 from ....runtime.destination import destinations
 from ...capacity import PLANE_OR_SPACE, Capacity
@@ -102,8 +103,8 @@ def _write_cells(write: Write, cells: Cells, domains: np.ndarray | None) -> None
 
 def _used(mesh: Mesh, dimension: int) -> list[int]:
     """The indices of one dimension, in the order in which they first come."""
-    indices = np.concatenate([NONE, *(_indices(c) for c in mesh.cells if c.dimension == dimension)])
-    return indices[np.sort(np.unique(indices, return_index=True)[1])].tolist()
+    blocks = (cells for cells in mesh.cells if cells.dimension == dimension)
+    return list(dict.fromkeys(index for cells in blocks for index in in_turn(_indices(cells))))
 
 
 def _with_materials_in_order(mesh: Mesh) -> Mesh:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
 from ....errors import DataError
 from ....runtime.workers import run_tasks
-from ...text.source import Text
+from ...text.lines import Span
 
 _DIGITS = np.frombuffer(b"0123456789abcdef", np.uint8)
 _BLANK, _OTHER = 16, 17
@@ -36,28 +37,18 @@ def as_text(values: np.ndarray, line_ends: np.ndarray | slice) -> bytes:
     return text[kept].tobytes()
 
 
-def from_text(text: Text, start: int = 0, stop: int | None = None) -> np.ndarray:
-    """Fluent's numbers have 32 bits."""
-    cuts, stop = [start], len(text) if stop is None else stop
+def in_pieces(span: Span, keep: Callable[[np.ndarray], object]) -> None:
+    text, start, stop = span
+    cuts = [start]
     while cuts[-1] < stop:
         least = min(cuts[-1] + _PIECE_BYTES, stop)
         gap = _GAP.search(text[least : min(least + _LONGEST + 2, stop)])
         cuts.append(least + (gap.start() if gap else 0))
-    # Room for the most that the text could hold; only what is filled takes memory.
-    values, count = np.empty((stop - start + 1) // 2, np.int32), 0
-
-    def store(part: np.ndarray) -> None:
-        nonlocal count
-        if (highest := part.max(initial=0)) >= 2**31:
-            raise DataError(f"{highest:x} is a number that no node, face or cell can have")
-        values[count : count + len(part)] = part
-        count += len(part)
-
-    run_tasks(len(cuts) - 1, lambda at: _parsed(text[cuts[at] : cuts[at + 1]]), store)
-    return values[:count]
+    run_tasks(len(cuts) - 1, lambda at: from_text(text[cuts[at] : cuts[at + 1]]), keep)
 
 
-def _parsed(text: bytes) -> np.ndarray:
+def from_text(text: bytes) -> np.ndarray:
+    """Fluent's numbers have 32 bits."""
     digits = _VALUES.take(np.frombuffer(b" " + text + b" ", np.uint8))
     edges = np.flatnonzero(np.diff(digits != _BLANK))
     lasts, sizes = edges[1::2], edges[1::2] - edges[::2]
@@ -68,4 +59,6 @@ def _parsed(text: bytes) -> np.ndarray:
     for place in range(sizes.max(initial=0)):
         digit = digits.take(lasts - place, mode="clip") * (sizes > place)
         values |= digit.astype(np.int64) << 4 * place
-    return values
+    if (highest := values.max(initial=0)) >= 2**31:
+        raise DataError(f"{highest:x} is a number that no node, face or cell can have")
+    return values.astype(np.int32)

@@ -22,6 +22,7 @@ from ....runtime.text import decode
 from ...meshio_readers import call_reader, taken_in
 from ...record import Input
 from ...text.source import FileText
+from ...text.tables import Growing
 from ...zones import is_plain_name
 from .cells import cells_of
 from .sections import CELLS, FACES, POINTS, Section, sections_of
@@ -143,7 +144,7 @@ def _points(sections: list[Section], label: str) -> np.ndarray:
 
 def _face_zone(section: Section, dimension: int) -> _FaceZone:
     number, first, last, zone_type, size, *_ = [*section.header, 0]
-    nodes, sizes, neighbours = _parted(section.integers(), size, number)
+    nodes, sizes, neighbours = _parted(section, size, number)
     if not len(neighbours) or len(neighbours) != last - first + 1:
         raise DataError(f"zone {number} does not have its {last - first + 1} faces")
     if (sizes < 3 if dimension == 3 else sizes != 2).any():
@@ -153,16 +154,29 @@ def _face_zone(section: Section, dimension: int) -> _FaceZone:
     return _FaceZone(number, zone_type, Cells(POLYGON, nodes, face_offsets=offsets), neighbours)
 
 
-def _parted(values: np.ndarray, size: int, zone: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _parted(section: Section, size: int, zone: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The faces' nodes from 0, how many each has, and its two cells."""
-    if values.min(initial=0) < 0:
-        raise DataError(f"zone {zone} has numbers that no node or cell can have")
+    rest = np.zeros(0, np.int32)
+    nodes, neighbours = Growing(rest), Growing(rest.reshape(0, 2))
+
+    def keep(values: np.ndarray) -> None:
+        nonlocal rest
+        if values.min(initial=0) < 0:
+            raise DataError(f"zone {zone} has numbers that no node or cell can have")
+        if size not in _SIZES:
+            nodes.append(values)
+            return
+        values = np.concatenate([rest, values])
+        whole, rest = np.split(values, [len(values) - len(values) % (size + 2)])
+        nodes.append(whole.reshape(-1, size + 2)[:, :size].ravel() - 1)
+        neighbours.append(whole.reshape(-1, size + 2)[:, size:])
+
+    section.integers(keep)
+    if len(rest):
+        raise DataError(f"zone {zone} does not have its faces whole")
     if size in _SIZES:
-        if len(values) % (size + 2):
-            raise DataError(f"zone {zone} does not have its faces whole")
-        table = values.reshape(-1, size + 2)
-        sizes = np.broadcast_to(np.int32(size), len(table))
-        return (table[:, :size] - 1).ravel(), sizes, table[:, size:].copy()
+        return nodes.array(), np.broadcast_to(np.int32(size), neighbours.count), neighbours.array()
+    values = nodes.array()
     heads = record_starts(values, lambda at: values[at].astype(np.int64) + 3)
     sizes, is_node = values[heads], np.ones(len(values), bool)
     ends = heads + sizes + 1

@@ -13,6 +13,7 @@ from ....geometry.faces import Sides, top_dimension
 from ....geometry.measures import signed_measures
 from ....geometry.substitutes import with_kinds
 from ....geometry.topology.facets import listed_once
+from ....geometry.topology.neighbours import connected, second_sides
 from ....mesh import ragged
 from ....mesh.labels import references_of, rows_by_reference
 from ....mesh.mesh import NONE, REF, Cells, Field, Mesh, free_name
@@ -25,9 +26,9 @@ from ...capacity import LINEAR, PLANE_OR_SPACE, Capacity
 from ...options import check_options
 from ...record import Output
 from ...reduction import reduced
+from ...text.tables import narrow
 from ...zones import plain_name, zone_names
 from .hexadecimal import as_text
-from .neighbours import connected, second_sides
 
 SIGNATURE = b'(1 "meshio-gmf")'
 # The zone of the boundary faces that the mesh does not list.
@@ -86,7 +87,7 @@ def write(output: Output, mesh: Mesh) -> None:
     check_options(output, "ansys")
     label = output.label
     mesh = reduced(mesh, _CAPACITY, "ansys", label)
-    names, sides = zone_names(mesh, "ansys", label), connected(mesh)
+    names, sides = zone_names(mesh, "ansys", label), connected(mesh, mesh.dimension)
     if sides.blocks:
         sides = listed_once(sides, label)
         face_zones = _face_zones(sides, names, label)
@@ -112,10 +113,16 @@ def _zones_of(
 ) -> list[_Zone]:
     if not blocks:
         return []
-    references = np.concatenate([references_of(cells) for cells in blocks])
+    own = [references_of(cells) for cells in blocks]
+    references = own[0] if len(own) == 1 else np.concatenate(own)
     together = Mesh(references[:, None], data={REF: Field(references)})
     return [
-        _Zone(zone_type, names.get((blocks[0].dimension, ref), plain_name(ref, depth)), rows, ref)
+        _Zone(
+            zone_type,
+            names.get((blocks[0].dimension, ref), plain_name(ref, depth)),
+            narrow(rows),
+            ref,
+        )
         for ref, rows in rows_by_reference(together).items()
     ]
 

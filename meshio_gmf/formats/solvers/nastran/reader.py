@@ -14,6 +14,7 @@ from ....geometry.orientation import from_likeliest_order
 from ....mesh.mesh import REF, Cells, Field, Mesh, by_kind
 from ...record import Input
 from ...text.numbering import Numbering
+from ...text.tables import narrow
 from ..decks.frames import check_places
 from .bulk import GMSH_MARK, bulk_data
 from .cards import Cards
@@ -105,15 +106,16 @@ def _elements(cards: Cards, name: str, from_gmsh: bool) -> _Elements:
     properties = np.zeros(len(table), np.int64)
     if card.property_field is not None:
         properties = cards.numbers(name, "i", card.property_field, 1)[:, 0]
-    fits = not table.view(np.uint64).max() >> np.uint64(31)
-    return _Elements(table.astype(np.int32 if fits else np.int64), properties)
+    return _Elements(narrow(table), narrow(properties))
 
 
 def _joined(parts: list[_Elements]) -> _Elements:
     properties = np.concatenate([part.properties for part in parts])
     shape = len(properties), max(part.nodes.shape[1] for part in parts)
     nodes, start = np.zeros(shape, np.result_type(*{part.nodes.dtype for part in parts})), 0
-    for own, _ in parts:
+    parts.reverse()
+    while parts:
+        own = parts.pop().nodes
         nodes[start : start + len(own), : own.shape[1]] = own
         start += len(own)
     return _Elements(nodes, properties)

@@ -22,6 +22,7 @@ from ...meshio_readers import settle_wedges
 from ...record import Input
 from ...text.lines import Lines, Span, by_piece, line_at, lines_in, without_comments
 from ...text.source import Text, open_text
+from ...text.tables import narrow
 from .layout import KINDS, Runs, noted_runs, order_of
 
 # Gmsh calls a group that has no name after its number.
@@ -245,9 +246,7 @@ def _parse_elements(piece: memoryview, where: str) -> tuple[np.ndarray, dict[int
         # The element's own number may follow, and in a partition its global one.
         if len(wrong := found[(found < size) | (found > size + 2)]):
             raise GmfError(f"{where}: expected {size} nodes for a {kind.name}, found {wrong[0]}")
-        nodes = reordered(lines.columns(1, size, rows), order_of(kind), kind.nodes)
-        fits = not (lines.values.view(np.uint64).max() >> np.uint64(31))
-        tables[number] = nodes.astype(np.int32 if fits else np.int64)
+        tables[number] = reordered(narrow(lines.columns(1, size, rows)), order_of(kind), kind.nodes)
     return types.astype(np.int8), tables
 
 

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....elements.sides import side_corners
-from ....geometry.faces import Sides, connect
-from ....mesh import ragged
-from ....mesh.mesh import NONE, Cells, Mesh
-from ....runtime import progress
+from ...elements.sides import side_corners
+from ...mesh import ragged
+from ...mesh.mesh import NONE, Cells, Mesh
+from ...runtime import progress
+from ..faces import Sides, connect
 
 _PARTS = 16
 _FEWEST_POINTS = 1 << 12
 
 
-def connected(mesh: Mesh) -> Sides:
+def connected(mesh: Mesh, dimension: int) -> Sides:
     """As ``connect``. All sides that have some point are among the cells that have it."""
-    dimension, count = mesh.dimension, len(mesh.points)
+    count = len(mesh.points)
     blocks = [cells for cells in mesh.cells if cells.dimension == dimension and len(cells)]
     if not blocks or any(cells.kind.is_poly for cells in blocks):
         return connect(mesh, dimension)
