@@ -112,7 +112,8 @@ def write_rows(
     ``finish`` may turn a chunk of whole lines, as uint8 with single blanks, into other bytes.
     ``line`` is as for ``format_rows``.
     """
-    step = rows_at_once(sum(column.shape[1] for column in columns(slice(0, 0))))
+    # A real needs twice the temporary memory of an integer.
+    step = rows_at_once(sum(c.shape[1] * (1 + (c.dtype.kind == "f")) for c in columns(slice(0, 0))))
 
     def encode(index: int) -> Any:
         span = slice(index * step, min((index + 1) * step, count))

@@ -17,7 +17,7 @@ from ...runtime import progress
 from ...runtime.workers import run_tasks
 from .source import Text
 
-_PIECE_BYTES = 1 << 20
+_PIECE_BYTES = 1 << 19
 _HEAD_BYTES = 1 << 16
 _Result = TypeVar("_Result")
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...elements.sides import side_corners
 from ...mesh import ragged
-from ...mesh.mesh import NONE, Cells, Mesh
+from ...mesh.mesh import Cells, Mesh
 from ...runtime import progress
 from ..faces import Sides, connect
 
@@ -51,11 +53,9 @@ def _rows_at(cells: Cells, low: int, high: int) -> np.ndarray:
     return np.flatnonzero(flags)
 
 
-def second_sides(sides: Sides) -> np.ndarray:
-    """Those that repeat an earlier side."""
-    first, step = sides.first, 1 << 18
-    parts = [NONE.astype(first.dtype)]
+def second_sides(sides: Sides) -> Iterator[np.ndarray]:
+    """Those that repeat an earlier side, some at a time."""
+    first, step = sides.first, 1 << 17
     for start in range(0, len(first), step):
         numbers = np.arange(start, min(start + step, len(first)), dtype=first.dtype)
-        parts.append(numbers[first[start : start + step] != numbers])
-    return np.concatenate(parts)
+        yield numbers[first[start : start + step] != numbers]

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
 from ....errors import GmfError, require
-from ....numbers.streams import write_rows
+from ....numbers.streams import write_table
 from ...record import Output
 from ..containers.chunks import write_compressed
 
+_MARK = re.compile(rb"(?<=>)\0(\d+) (\d+)(?=</DataItem>)")
+_COPIED_BYTES = 1 << 20
 _NUMBER_TYPES = {"i": "Int", "u": "UInt", "f": "Float"}
 
 
@@ -42,9 +46,22 @@ class Storage:
         self._count += 1
 
     def _as_text(self, values: np.ndarray, what: str) -> str:
-        table, text = values[:, None] if values.ndim == 1 else values, bytearray(b"\n")
-        write_rows(lambda lines: text.extend(bytes(lines)), len(table), lambda s: [table[s]], what)
-        return text.decode()
+        """The lines wait in a file of their own; the XML gets a mark that says where they are."""
+        start = self._heavy.tell()
+        write_table(self._heavy.write, values[:, None] if values.ndim == 1 else values, what)
+        return f"\0{start} {self._heavy.tell()}"
+
+    def write_document(self, root: Element) -> None:
+        indent(root)
+        first, *parts = _MARK.split(tostring(root, "utf-8", xml_declaration=True))
+        with self._path.open("wb") as file:
+            file.write(first)
+            for start, stop, rest in zip(map(int, parts[::3]), map(int, parts[1::3]), parts[2::3]):
+                file.write(b"\n")
+                self._heavy.seek(start)
+                for place in range(start, stop, _COPIED_BYTES):
+                    file.write(self._heavy.read(min(_COPIED_BYTES, stop - place)))
+                file.write(rest)
 
     def _in_raw_file(self, values: np.ndarray, what: str) -> str:
         path = self._path.with_name(f"{self._path.stem}{self._count}.bin")
@@ -71,7 +88,8 @@ def storage_beside(path: str, output: Output) -> Iterator[Storage]:
     if form not in ("HDF", "XML", "Binary"):
         raise GmfError(f"{output.label}: data_format must be HDF, XML or Binary, not {form!r}")
     if form != "HDF":
-        yield Storage(path, form, None, output.options)
+        with TemporaryFile(dir=os.path.dirname(path)) as lines:
+            yield Storage(path, form, lines, output.options)
         return
     require("h5py")
     import h5py

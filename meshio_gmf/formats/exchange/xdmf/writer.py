@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
@@ -124,8 +123,7 @@ def _domain(output: Output) -> Iterator[tuple[Element, Storage]]:
     root = Element("Xdmf", {"Version": "3.0", "xmlns:xi": "http://www.w3.org/2001/XInclude"})
     with staged(name_of(output.path)) as stage, storage_beside(stage, output) as storage:
         yield SubElement(root, "Domain"), storage
-        ElementTree.indent(root)
-        ElementTree.ElementTree(root).write(stage, "utf-8", xml_declaration=True)
+        storage.write_document(root)
 
 
 def _add_grids_of_dolfinx(domain: Element, storage: Storage, mesh: Mesh) -> Element:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ....geometry import polytopes
 from ....geometry.measures import signed_measures
 from ....geometry.splitting import by_size
 from ....mesh import ragged
-from ....mesh.mesh import Cells, concatenate
+from ....mesh.mesh import Cells, concatenate, row_numbers
 from ....runtime import progress
 
 _MOST_PARTS = 128
@@ -30,7 +31,19 @@ def cells_of(
         progress.report("Making cells from faces", first / count)
         stop = min(first + step, count)
         cells = _part(zones, first, stop, points.shape[1])
-        yield from _solids(cells, points) if points.shape[1] == 3 else _polygons(cells, points)
+        for block in _solids(cells, points) if points.shape[1] == 3 else _polygons(cells, points):
+            rows = ragged.as_slice(row_numbers(block.rows, np.arange(len(block))))
+            yield replace(block, rows=rows)
+
+
+def as_lists(faces: Cells, rows: np.ndarray, backwards: np.ndarray) -> Cells:
+    """Some faces as polygons. A zone whose faces are all alike is a table, to spare its offsets."""
+    if faces.kind.is_poly:
+        offsets, places = ragged.take(faces.face_offsets, rows, backwards)
+    else:
+        size = faces.nodes.shape[1]
+        offsets, places = ragged.spans(rows * size, np.full(len(rows), size), backwards)
+    return Cells(POLYGON, faces.nodes.reshape(-1)[places], face_offsets=offsets)
 
 
 def _part(zones: list[tuple[Cells, np.ndarray]], first: int, stop: int, dimension: int) -> Cells:
@@ -40,8 +53,7 @@ def _part(zones: list[tuple[Cells, np.ndarray]], first: int, stop: int, dimensio
         flat = neighbours.reshape(-1)
         halves = np.flatnonzero((flat > first) & (flat <= stop))
         rows, second = np.divmod(halves, 2)
-        offsets, places = ragged.take(faces.face_offsets, rows, second == (dimension == 2))
-        parts.append(Cells(POLYGON, faces.nodes[places], face_offsets=offsets))
+        parts.append(as_lists(faces, rows, second == (dimension == 2)))
         owners.append(flat[halves] - (first + 1))
     faces, owner = concatenate(parts), np.concatenate(owners)
     counts = np.bincount(owner, minlength=stop - first)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....elements.kinds import POLYGON
+from ....elements.kinds import POLYGON, lagrange
+from ....elements.shapes import LINE, QUAD, TRIANGLE
 from ....errors import DataError, GmfError, warn
-from ....geometry import polytopes
 from ....geometry.splitting import by_size
 from ....mesh.labels import with_named_references
 from ....mesh.mesh import REF, Cells, Field, Mesh, by_kind, concatenate
@@ -24,14 +24,14 @@ from ...record import Input
 from ...text.source import FileText
 from ...text.tables import Growing
 from ...zones import is_plain_name
-from .cells import cells_of
+from .cells import as_lists, cells_of
 from .sections import CELLS, FACES, POINTS, Section, sections_of
 from .writer import INTERIOR, SIGNATURE
 
 _COMMENT, _HEADING, _DIMENSION, _PERIODIC, _ZONES = 0, 1, 2, 18, (39, 45)
 _REFUSED = {58: "hanging nodes", 59: "hanging nodes", 61: "interfaces", 62: "interfaces"}
 # The face types that are a count of nodes; in any other zone, each face gives its own.
-_SIZES = (2, 3, 4)
+_SIZES = {2: LINE, 3: TRIANGLE, 4: QUAD}
 _ZONE = re.compile(r"\s*\(\s*(\d{1,9})\s+[^\s()]+\s+([^\s()]+)")
 _MOVED = re.compile(r'\s*"zone (\d{1,9}) has reference (-?\d{1,18}|none)"')
 _OF_ALL_INNER_FACES = re.compile(r"(?i)(default-)?interior.*|int_.*|")
@@ -149,6 +149,9 @@ def _face_zone(section: Section, dimension: int) -> _FaceZone:
         raise DataError(f"zone {number} does not have its {last - first + 1} faces")
     if (sizes < 3 if dimension == 3 else sizes != 2).any():
         raise DataError(f"zone {number} has faces that no mesh of dimension {dimension} can have")
+    if size in _SIZES:
+        faces = Cells(lagrange(_SIZES[size], 1), nodes.reshape(-1, size))
+        return _FaceZone(number, zone_type, faces, neighbours)
     offsets = np.zeros(len(sizes) + 1, np.int32 if len(nodes) < 2**31 else np.int64)
     np.cumsum(sizes, out=offsets[1:], dtype=offsets.dtype)
     return _FaceZone(number, zone_type, Cells(POLYGON, nodes, face_offsets=offsets), neighbours)
@@ -196,5 +199,5 @@ def _fills_cells(zone: _FaceZone, names: dict[int, str]) -> bool:
 def _outward(zone: _FaceZone, reference: int, dimension: int) -> Cells:
     first, second = zone.neighbours.T > 0
     backwards = first if dimension == 3 else second & ~first
-    faces = polytopes.with_faces_reversed(zone.faces, backwards)
+    faces = as_lists(zone.faces, np.arange(len(zone.faces)), backwards)
     return replace(faces, data={REF: Field(np.full(len(faces), reference))})

@@ -26,7 +26,7 @@ from ...capacity import LINEAR, PLANE_OR_SPACE, Capacity
 from ...options import check_options
 from ...record import Output
 from ...reduction import reduced
-from ...text.tables import narrow
+from ...text.tables import Growing, narrow
 from ...zones import plain_name, zone_names
 from .hexadecimal import as_text
 
@@ -129,16 +129,20 @@ def _zones_of(
 
 def _face_zones(sides: Sides, names: dict[tuple[int, int], str], label: str) -> list[_Zone]:
     """A face between two cells goes by the second of its two sides."""
-    listed, seconds = np.concatenate([NONE, *sides.listed]), second_sides(sides)
+    listed = np.concatenate([NONE, *sides.listed])
     is_outer, is_listed = np.ones(len(sides), bool), np.zeros(len(sides), bool)
-    is_outer[seconds] = is_outer[sides.first[seconds]] = False
-    if np.count_nonzero(is_outer) + 2 * len(seconds) != len(sides):
-        raise GmfError(f"{label}: ansys needs at most two cells at a face; see meshio-gmf check")
     is_listed[listed] = True
-    on_listed = is_listed[sides.first[seconds]]
-    between = seconds[on_listed]
+    unlisted, on_listed = Growing(sides.first), Growing(sides.first)
+    for seconds in second_sides(sides):
+        firsts = sides.first[seconds]
+        is_outer[seconds] = is_outer[firsts] = False
+        unlisted.append(seconds[~is_listed[firsts]])
+        on_listed.append(seconds[is_listed[firsts]])
+    if np.count_nonzero(is_outer) + 2 * (unlisted.count + on_listed.count) != len(sides):
+        raise GmfError(f"{label}: ansys needs at most two cells at a face; see meshio-gmf check")
+    between = on_listed.array()
     between = between[np.argsort(sides.first[between])]
-    firsts, zones = sides.first[between], [_Zone(INTERIOR, "interior", seconds[~on_listed])]
+    firsts, zones = sides.first[between], [_Zone(INTERIOR, "interior", unlisted.array())]
     for zone in _zones_of(sides.faces, _WALL, 1, names):
         own = listed[zone.members]
         inner = between[firsts.searchsorted(own[~is_outer[own]])]
