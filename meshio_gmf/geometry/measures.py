@@ -14,6 +14,8 @@ from ..mesh.mesh import Cells
 from . import polytopes
 from .jacobians import Frames, by_chunk, is_affine, spanned
 
+_CELLS_AT_ONCE = 1 << 18
+
 
 class _Rule(NamedTuple):
     weights: np.ndarray
@@ -54,6 +56,16 @@ def signed_measures(cells: Cells, points: np.ndarray) -> np.ndarray:
         return rule.weights @ _densities(rule, frames) * frames.sizes**cells.dimension
 
     return by_chunk(cells, points, len(rule.weights), work)
+
+
+def are_inverted(cells: Cells, points: np.ndarray) -> np.ndarray:
+    """Whether each cell's signed measure is negative, with no array of them all."""
+    if cells.kind.is_poly:
+        return signed_measures(cells, points) < 0
+    flags = np.empty(len(cells), bool)
+    for span in (slice(at, at + _CELLS_AT_ONCE) for at in range(0, len(cells), _CELLS_AT_ONCE)):
+        flags[span] = signed_measures(Cells(cells.kind, cells.nodes[span]), points) < 0
+    return flags
 
 
 def measures(cells: Cells, points: np.ndarray) -> np.ndarray:

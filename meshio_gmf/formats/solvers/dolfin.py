@@ -14,7 +14,7 @@ from ...elements.kinds import lagrange
 from ...elements.shapes import TETRA, TRIANGLE
 from ...errors import DataError, GmfError, errors_about, warn
 from ...geometry.edits.turning import turned
-from ...geometry.measures import signed_measures
+from ...geometry.measures import are_inverted
 from ...mesh.mesh import REF, Cells, Field, Mesh
 from ...mesh.validation import check_indices
 from ...numbers.streams import counting, write_rows
@@ -40,7 +40,7 @@ _TYPES = {"i": b"int", "u": b"uint", "f": b"float"}
 def _correct(mesh: Mesh, source: Any, label: str) -> None:
     """DOLFIN sorts the vertices of each cell, which turns half of them inside out."""
     for cells in mesh.cells:
-        inverted = signed_measures(cells, mesh.points) < 0
+        inverted = are_inverted(cells, mesh.points)
         cells.nodes = turned(cells, inverted).nodes if inverted.any() else cells.nodes
 
 

@@ -13,7 +13,7 @@ from ...elements.kinds import lagrange
 from ...elements.shapes import HEXAHEDRON, PYRAMID, QUAD, TETRA, TRIANGLE, WEDGE
 from ...errors import GmfError, errors_about, warn
 from ...geometry.edits.turning import turned
-from ...geometry.measures import signed_measures
+from ...geometry.measures import are_inverted
 from ...mesh import ragged
 from ...mesh.labels import references_of, rows_by_reference
 from ...mesh.mesh import NONE, REF, Cells, Field, Mesh
@@ -179,7 +179,7 @@ def _write(output: Output, mesh: Mesh) -> None:
     def zones(cells: Cells, first: int, span: slice) -> list[np.ndarray]:
         # FLAC3D needs the first four gridpoints right-handed.
         own = Cells(cells.kind, cells.nodes[span])
-        own = turned(own, signed_measures(own, mesh.points) < 0) if len(own) else own
+        own = turned(own, are_inverted(own, mesh.points)) if len(own) else own
         return [counting(span, first), own.nodes.take(_TYPES[cells.kind.shape][1], axis=1) + 1]
 
     with destinations([output.path]) as (file,):

@@ -9,7 +9,7 @@ import numpy as np
 from ...mesh.mesh import Mesh
 from ..edits.turning import turned
 from ..faces import Sides
-from ..measures import signed_measures
+from ..measures import are_inverted
 from ..topology.facets import sides_at_faces
 from ..topology.neighbours import connected
 
@@ -42,5 +42,5 @@ def _of_inverted_cells(sides: Sides, chosen: np.ndarray, points: np.ndarray) -> 
     for index in np.unique(blocks):
         own = blocks == index
         cells = replace(sides.blocks[index], data={}, sets={}).take(rows[own])
-        inverted[own] = signed_measures(cells, points) < 0
+        inverted[own] = are_inverted(cells, points)
     return inverted

@@ -12,7 +12,7 @@ from ....elements.sides import sides_of
 from ....errors import GmfError, warn
 from ....geometry.edits.turning import mirror_columns
 from ....geometry.faces import top_dimension
-from ....geometry.measures import signed_measures
+from ....geometry.measures import are_inverted
 from ....geometry.subsets import without_unused_points
 from ....geometry.substitutes import with_kinds
 from ....geometry.topology.facets import listed_once, sides_at_faces
@@ -100,7 +100,7 @@ def orient(mesh: Mesh) -> None:
         return
     for cells in mesh.cells:
         if cells.dimension == mesh.dimension and not cells.kind.is_poly:
-            _mirror(cells, signed_measures(cells, mesh.points) < 0)
+            _mirror(cells, are_inverted(cells, mesh.points))
     sides = sides_at_faces(mesh, mesh.dimension)
     for index, cells in enumerate(sides.faces if sides.blocks else ()):
         if not cells.kind.is_poly:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....elements import kinds
 from ....elements.kinds import lagrange
-from ....elements.orders import reordered
+from ....elements.orders import permutation, reordered
 from ....elements.shapes import LINE, QUAD, WEDGE
 from ....errors import DataError, errors_about, warn
 from ....geometry import orientation
@@ -130,8 +130,9 @@ def _counted(
         own = slice(None) if is_own.all() else np.flatnonzero(is_own)
         if count > len(kind.nodes):
             warn(f"{label}: {is_own.sum()} prisms of {count} nodes keep only their corners")
-        nodes = rows.nodes(count_column + 1, len(kind.nodes), own)
-        nodes = reordered(nodes, order_of(kind), kind.nodes)
+        nodes = as_integers(rows.values(count_column + 1, len(kind.nodes), own))
+        nodes = np.stack([nodes[:, at] for at in permutation(order_of(kind), kind.nodes)], axis=1)
+        nodes -= 1
         blocks.append(Cells(kind, nodes, {REF: Field(indices[own].copy())}))
     return blocks
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....elements.orders import reordered
-from ....geometry.measures import signed_measures
+from ....geometry.measures import are_inverted
 from ....geometry.polytopes import in_space
 from ....geometry.topology.facets import sides_at_faces
 from ....mesh.labels import references_of, rows_by_reference
@@ -71,7 +71,7 @@ def _domains(mesh: Mesh) -> dict[Cells, np.ndarray]:
     if not sides.blocks:
         return {}
     materials, domains = np.concatenate([*map(_indices, sides.blocks), [0]]), {}
-    inverted = np.concatenate([signed_measures(c, mesh.points) < 0 for c in sides.blocks])
+    inverted = np.concatenate([are_inverted(c, mesh.points) for c in sides.blocks])
     for index, (faces, first) in enumerate(zip(sides.faces, sides.listed)):
         second = np.where(first < 0, -1, sides.partner[first])
         outward = (sides.facing(index) == first) ^ inverted[sides.cell_of(first)]

@@ -12,7 +12,7 @@ from ....elements.shapes import PYRAMID
 from ....errors import warn
 from ....geometry.edits.turning import turned
 from ....geometry.faces import Sides, connect, top_dimension
-from ....geometry.measures import signed_measures
+from ....geometry.measures import are_inverted
 from ....mesh import ragged
 from ....mesh.families import reference_group
 from ....mesh.labels import references_of, rows_by_reference
@@ -123,7 +123,7 @@ def _right_side_out(cells: Cells, points: np.ndarray, label: str) -> Cells:
     """Meshers make whole regions clockwise. A lone inverted cell is a fault, and stays."""
     if cells.dimension < points.shape[1]:
         return cells
-    inverted = signed_measures(cells, points) < 0
+    inverted = are_inverted(cells, points)
     if not inverted.any():
         return cells
     references = references_of(cells)

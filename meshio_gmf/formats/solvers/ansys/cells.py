@@ -12,14 +12,15 @@ from ....elements.shapes import HEXAHEDRON, PYRAMID, TETRA, WEDGE, Shape
 from ....elements.sides import side_corners
 from ....errors import DataError
 from ....geometry import polytopes
-from ....geometry.measures import signed_measures
+from ....geometry.measures import are_inverted
 from ....geometry.splitting import by_size
 from ....mesh import ragged
 from ....mesh.mesh import Cells, concatenate, row_numbers
 from ....runtime import progress
 
-_MOST_PARTS = 128
-_FEWEST_CELLS = 1 << 13
+_MOST_PARTS = 256
+_FEWEST_CELLS = 1 << 12
+_SEARCHED = 1 << 17
 
 
 def cells_of(
@@ -51,7 +52,10 @@ def _part(zones: list[tuple[Cells, np.ndarray]], first: int, stop: int, dimensio
     parts, owners = [], []
     for faces, neighbours in zones:
         flat = neighbours.reshape(-1)
-        halves = np.flatnonzero((flat > first) & (flat <= stop))
+        blocks = ((at, flat[at : at + _SEARCHED]) for at in range(0, len(flat), _SEARCHED))
+        halves = np.concatenate(
+            [at + np.flatnonzero((b > first) & (b <= stop)) for at, b in blocks]
+        )
         rows, second = np.divmod(halves, 2)
         parts.append(as_lists(faces, rows, second == (dimension == 2)))
         owners.append(flat[halves] - (first + 1))
@@ -78,7 +82,7 @@ def _polygons(edges: Cells, points: np.ndarray) -> list[Cells]:
     if (tails[following] != heads).any() or (np.sort(walked) != np.arange(len(walked))).any():
         raise DataError("the edges of some cells do not run round them")
     polygons = Cells(POLYGON, tails[walked], face_offsets=offsets, rows=edges.rows)
-    return by_size(polytopes.with_faces_reversed(polygons, signed_measures(polygons, points) < 0))
+    return by_size(polytopes.with_faces_reversed(polygons, are_inverted(polygons, points)))
 
 
 def _solids(cells: Cells, points: np.ndarray) -> list[Cells]:

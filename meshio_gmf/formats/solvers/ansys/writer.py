@@ -10,7 +10,7 @@ import numpy as np
 
 from ....errors import GmfError, warn
 from ....geometry.faces import Sides, top_dimension
-from ....geometry.measures import signed_measures
+from ....geometry.measures import are_inverted
 from ....geometry.substitutes import with_kinds
 from ....geometry.topology.facets import listed_once
 from ....geometry.topology.neighbours import connected, second_sides
@@ -87,13 +87,14 @@ def write(output: Output, mesh: Mesh) -> None:
     check_options(output, "ansys")
     label = output.label
     mesh = reduced(mesh, _CAPACITY, "ansys", label)
-    names, sides = zone_names(mesh, "ansys", label), connected(mesh, mesh.dimension)
+    names, filling = zone_names(mesh, "ansys", label), mesh.dimension
+    cell_zones = _zones_of([c for c in mesh.cells if c.dimension == filling], _FLUID, 0, names)
+    sides = connected(mesh, filling)
     if sides.blocks:
         sides = listed_once(sides, label)
         face_zones = _face_zones(sides, names, label)
     else:
         face_zones = _zones_of(sides.faces, _WALL, 1, names)
-    cell_zones = _zones_of(sides.blocks, _FLUID, 0, names)
     _number(face_zones + cell_zones)
     with destinations([output.path]) as (file,):
         _write_points(file.write, mesh, face_zones, cell_zones)
@@ -212,7 +213,7 @@ class _Faces:
             self._numbers[zone.members] = np.arange(first, stop, dtype=self._numbers.dtype)
             first = stop
         progress.report("Looking for inverted cells", 0)
-        inverted = [signed_measures(cells, mesh.points) < 0 for cells in sides.blocks]
+        inverted = [are_inverted(cells, mesh.points) for cells in sides.blocks]
         if turned := sum(map(np.count_nonzero, inverted)):
             warn(f"{label}: turned {turned} cells over, as ansys needs positive volumes")
         self._backwards = np.concatenate([NONE > 0, *inverted]) ^ (mesh.dimension == 3)
