@@ -20,6 +20,7 @@ PARTS: dict[str, Callable[[Path, float], None]] = {
     "blocks": growth.report_small,
     "export": conversions.report_export,
     "import": conversions.report_import,
+    "others": conversions.report_others,
     "polyhedra": conversions.report_polyhedra,
     "scaling": scaling.report,
     "startup": commands.report_startup,

@@ -21,6 +21,20 @@ _BUDGET = 1.0
 _CONTENDERS = (OURS, RIVAL, PLAIN)
 _TIMES = [*_CONTENDERS, "Gmsh or VTK, one half", f"÷ {RIVAL}"]
 _PEAKS = ["peak ÷ arrays", f"that of {RIVAL}"]
+# The extension of each further format, and what its file must give back.
+_OTHERS = {
+    **{
+        name: (suffix, "tetrahedra")
+        for name, suffix in {
+            "AVS": ".avs", "DOLFIN XML": ".xml", "FLAC3D": ".f3grid", "Fluent": ".cas",
+            "Kratos": ".mdpa", "Nastran": ".bdf", "Netgen": ".vol", "PERMAS": ".post",
+            "Tecplot": ".dat", "TetGen": ".ele", "UGRID": ".ugrid", "VTU, text": ".vtu",
+            "XDMF, text": ".xdmf", "Legacy VTK": ".vtk", "Legacy VTK, text": ".vtk",
+            "MED": ".med", "MOAB": ".h5m", "HMF": ".hmf",
+        }.items()
+    },
+    **{name: (f".{name.lower()}", "faces") for name in ("OBJ", "OFF", "PLY", "STL")},
+}  # fmt: skip
 
 
 def _traits(path: Path) -> dict[str, np.ndarray]:
@@ -142,6 +156,35 @@ def report_import(folder: Path, scale: float) -> None:
 
     head = ["from", *_TIMES, *_PEAKS, "what the others lose"]
     print_table(f"To .meshb: {count:,} tetrahedra", head, rows())
+
+
+def _measure_other(
+    small: tuple[Path, Path], paths: tuple[Path, Path], text: bool
+) -> tuple[float, int]:
+    warnings.simplefilter("ignore")
+    binary = False if text and paths[1].suffix != ".meshb" else None
+    gmf.convert(*small, binary=binary)
+    work = partial(gmf.convert, *paths, binary=binary)
+    peak = added_memory(work)[0]
+    return seconds_within(_BUDGET, work, output=paths[1])[0], peak
+
+
+def report_others(folder: Path, scale: float) -> None:
+    box, small, count = _boxes(folder, scale)
+    wanted, back = _traits(box), folder / "back.meshb"
+
+    def rows() -> Iterator[list[Any]]:
+        for name, (suffix, held) in _OTHERS.items():
+            tiny, other, text = folder / f"tiny{suffix}", folder / f"other{suffix}", "text" in name
+            row: list[Any] = [name]
+            for pairs in (((small, tiny), (box, other)), ((tiny, back), (other, back))):
+                time, peak = in_new_process(_measure_other, *pairs, text)
+                row += [time, f"{peak / _array_bytes(box):.1f}"]
+            _losses(OURS, back, {held: wanted[held]})
+            yield row
+
+    head = ["", "from `.meshb`, s", "peak ÷ arrays", "to `.meshb`, s", "peak ÷ arrays"]
+    print_table(f"Other formats: {count:,} tetrahedra", head, rows())
 
 
 def _measure_polyhedra(small: Path, source: Path, output: Path) -> tuple[int, float]:

@@ -13,6 +13,7 @@ from pathlib import Path
 from ..codec.names import split_name
 from ..errors import GmfError
 from ..gmf.files.companions import step_of
+from .reporting import print_lines
 
 SUMMARY = "start ParaView with the plugin, or export the plugin"
 
@@ -89,6 +90,10 @@ def run(options: argparse.Namespace) -> int:
     if options.export is None:
         return launch(options.files, options.executable)
     plugin = export(options.export)
-    print(f"Load {plugin} through Tools > Manage Plugins, or set PV_PLUGIN_PATH={plugin.parent}")
-    print(f"Debian's ParaView 5.11 also needs PYTHONPATH={plugin.parent / 'startup'}")
+    print_lines(
+        [
+            f"Load {plugin} through Tools > Manage Plugins, or set PV_PLUGIN_PATH={plugin.parent}",
+            f"Debian's ParaView 5.11 also needs PYTHONPATH={plugin.parent / 'startup'}",
+        ]
+    )
     return 0

@@ -7,6 +7,8 @@ import os
 
 from ..conversion.memory import read_file
 from ..errors import GmfError, require
+from ..runtime import progress
+from .reporting import working
 
 SUMMARY = "show a mesh with PyVista, or save a picture of it"
 
@@ -26,6 +28,10 @@ def run(options: argparse.Namespace) -> int:
     from ..bridges.picture.drawing import draw
     from ..bridges.picture.scene import scene_of
 
-    scene = scene_of(read_file(options.file, None, None, False, None), options.field, options.file)
-    draw(scene, os.path.basename(options.file), options.screenshot)
+    name = os.path.basename(options.file)
+    with working() as terminal:
+        progress.report(f"Reading {name}", 0)
+        mesh = read_file(options.file, None, None, False, None)
+        progress.report("Drawing the picture", 0)
+        draw(scene_of(mesh, options.field, options.file), name, options.screenshot, terminal.clear)
     return 0

@@ -12,6 +12,7 @@ from ..elements.kinds import POLYGON, POLYHEDRON, Kind, lagrange
 from ..elements.shapes import QUAD
 from ..errors import warn
 from ..mesh.mesh import Cells, Mesh
+from ..runtime import progress
 from .interpolation import lowered, with_cell_means
 from .splitting import decomposed, quads_as_triangles
 from .subsets import on_points
@@ -47,7 +48,8 @@ def with_kinds(
         if cells.kind in cut:
             say(cells, "are cut into simple cells")
     keep_quads = "pyramid" in allowed if "tetra" in allowed else "quad" in allowed
-    mesh = decomposed(mesh, cut, keep_quads)
+    with progress.step("Cutting polygons and polyhedra"):
+        mesh = decomposed(mesh, cut, keep_quads)
     blocks, freed = [], []
     for cells in mesh.cells:
         kind = cells.kind

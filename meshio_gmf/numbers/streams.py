@@ -58,7 +58,7 @@ def table_in(
     tables = [np.empty((rows[-1], n), np.int64 if kind == "i" else np.float64) for kind, n in runs]
 
     def parse(index: int) -> None:
-        progress.report("Reading numbers", (index + 1) / (len(starts) - 1))
+        progress.advance((index + 1) / (len(starts) - 1))
         first, stop = rows[index : index + 2].tolist()
         parts = parse_rows(padded(starts[index], starts[index + 1]), 0, stop - first, runs)
         for table, part in zip(tables, parts):

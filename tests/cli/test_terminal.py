@@ -47,3 +47,13 @@ def test_the_status_is_that_of_the_work_when_the_pipe_is_closed(name, status):
     with open(writer, "wb") as closed:
         done = subprocess.run(command, stdout=closed, stderr=subprocess.PIPE, check=False)
     assert (done.returncode, done.stderr) == (status, b"")
+
+
+def test_a_part_of_a_step_gives_the_name_back():
+    heard = []
+    with progress.reporting(lambda *report: heard.append(report)):
+        progress.report("Writing", 0)
+        with progress.step("Cutting"):
+            progress.advance(0.5)
+        progress.advance(0.7)
+    assert heard[2:] == [("Cutting", 0.5), ("Writing", 0), ("Writing", 0.7)]

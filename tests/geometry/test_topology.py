@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from support import CUBE, CUBE_FACES, DATA, box_of_tetrahedra
+from support import CUBE, CUBE_FACES, DATA, ROOT, box_of_tetrahedra
 
 from meshio_gmf.bridges.meshio.inward import from_meshio
 from meshio_gmf.elements import kinds
 from meshio_gmf.geometry.faces import connect
+from meshio_gmf.geometry.topology import neighbours
 from meshio_gmf.geometry.topology.duplicates import first_of_cells, first_of_points
 from meshio_gmf.geometry.topology.edges import edges_of
 from meshio_gmf.geometry.topology.pieces import lowest_linked
@@ -57,7 +58,25 @@ def test_a_moebius_strip_cannot_be_mended():
     assert winding.one_sided.all() and not winding.turned.any()
 
 
-def test_edges_satisfy_eulers_formula():
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_sides_matched_in_parts_are_those_matched_at_once(monkeypatch, shuffled):
+    monkeypatch.setattr(neighbours, "_FEWEST_CELLS", 1)
+    for mesh in (
+        from_meshio(box_of_tetrahedra(4), "box"),
+        read_mesh(ROOT / "tests/cases/mixed.mesh"),
+    ):
+        numbers = np.random.default_rng(0).permutation(len(mesh.points))
+        for cells in mesh.cells if shuffled else ():
+            cells.nodes = numbers[cells.nodes]
+        in_parts, at_once = neighbours.connected(mesh, 3), connect(mesh, 3)
+        assert (at_once.first != np.arange(len(at_once))).any()
+        np.testing.assert_equal([in_parts.first, in_parts.listed], [at_once.first, at_once.listed])
+
+
+@pytest.mark.parametrize("at_once", [7, 1 << 15])
+def test_edges_satisfy_eulers_formula(monkeypatch, at_once):
+    monkeypatch.setattr("meshio_gmf.geometry.topology.edges._CHUNK_CELLS", at_once)
+    monkeypatch.setattr("meshio_gmf.geometry.topology.edges._KEYS_A_RANGE", at_once)
     for mesh in (from_meshio(box_of_tetrahedra(3), "box"), read_mesh(DATA / "honeycomb.mesh")):
         sides = connect(mesh)
         faces, cells = len(np.unique(sides.first)), sides.cell_starts[-1]

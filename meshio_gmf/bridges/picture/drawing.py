@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,9 @@ _SUBDIVISIONS = {2_000: 4, 20_000: 3, 100_000: 2}
 _LONGEST_LEGEND = 24
 
 
-def draw(scene: Scene, title: str, screenshot: str | None) -> None:
+def draw(
+    scene: Scene, title: str, screenshot: str | None, when_ready: Callable[[], object]
+) -> None:
     has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
     if screenshot is None and not has_screen:
         raise GmfError("there is no screen for a window; save a picture with --screenshot")
@@ -36,6 +39,7 @@ def draw(scene: Scene, title: str, screenshot: str | None) -> None:
         plotter.view_vector((1.4, -2, 1.3), viewup=(0, 0, 1))
     if screenshot is None:
         plotter.add_axes()
+        when_ready()
         plotter.show()
         return
     picture = io.BytesIO()

@@ -125,10 +125,11 @@ def each_piece(
     cuts.append(span.stop)
 
     def one(index: int) -> _Result:
-        progress.report(f"Reading {what}", (index + 1) / (len(cuts) - 1))
+        progress.advance((index + 1) / (len(cuts) - 1))
         return work(Span(span.text, cuts[index], cuts[index + 1]))
 
-    run_tasks(len(cuts) - 1, one, in_order)
+    with progress.step(f"Reading {what}"):
+        run_tasks(len(cuts) - 1, one, in_order)
 
 
 def lines_starting(text: Text, pattern: bytes) -> list[Span]:

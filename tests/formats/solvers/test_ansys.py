@@ -183,7 +183,7 @@ def test_small_parts_give_the_same_file_and_the_same_cells(tmp_path, monkeypatch
     whole = gmf.read(tmp_path / "whole.msh")
     for name in ("cells._FEWEST_CELLS", "hexadecimal._PIECE_BYTES"):
         monkeypatch.setattr(f"meshio_gmf.formats.solvers.ansys.{name}", 9)
-    monkeypatch.setattr("meshio_gmf.geometry.topology.neighbours._FEWEST_POINTS", 9)
+    monkeypatch.setattr("meshio_gmf.geometry.topology.neighbours._FEWEST_CELLS", 1)
     monkeypatch.setattr("meshio_gmf.formats.solvers.ansys.sections._HEAD_BYTES", 40)
     gmf.convert(source, tmp_path / "parts.msh", "ansys")
     assert (tmp_path / "parts.msh").read_bytes() == (tmp_path / "whole.msh").read_bytes()

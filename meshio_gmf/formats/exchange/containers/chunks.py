@@ -27,12 +27,13 @@ def write_compressed(group: Any, name: str, values: np.ndarray, level: int, what
 
     def pack(index: int) -> tuple[tuple[int, ...], bytes]:
         part, chunk = values[index * step : (index + 1) * step], np.zeros(shape, values.dtype)
-        progress.report(f"Writing {what}", (index * step + len(part)) / len(values))
+        progress.advance((index * step + len(part)) / len(values))
         chunk[: len(part)] = part
         planes = chunk.view(np.uint8).reshape(-1, values.itemsize).T
         return _corner(index * step, values), zlib.compress(planes.tobytes(), level)
 
-    run_tasks(-(-len(values) // step), pack, lambda packed: dataset.id.write_direct_chunk(*packed))
+    with progress.step(f"Writing {what}"):
+        run_tasks(-(-len(values) // step), pack, lambda each: dataset.id.write_direct_chunk(*each))
 
 
 def read_whole(dataset: Any, what: str) -> np.ndarray:
@@ -43,7 +44,7 @@ def read_whole(dataset: Any, what: str) -> np.ndarray:
     size = dataset.chunks[0] * values[:1].nbytes
 
     def unpack(span: slice) -> bool:
-        progress.report(f"Reading {what}", span.stop / len(values))
+        progress.advance(span.stop / len(values))
         skipped_filters, packed = dataset.id.read_direct_chunk(_corner(span.start, values))
         inflater = zlib.decompressobj()
         try:
@@ -58,7 +59,8 @@ def read_whole(dataset: Any, what: str) -> np.ndarray:
             target[:, place] = plane[: len(target)]
         return True
 
-    is_whole = all(run_spans(len(values), dataset.chunks[0], unpack))
+    with progress.step(f"Reading {what}"):
+        is_whole = all(run_spans(len(values), dataset.chunks[0], unpack))
     return values if is_whole else np.asarray(dataset[()])
 
 

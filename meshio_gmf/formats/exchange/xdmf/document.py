@@ -12,7 +12,6 @@ import numpy as np
 
 from ....errors import DataError, one_line, require
 from ....numbers.streams import numbers_in
-from ....runtime import progress
 from ....runtime.source import Source
 from ....runtime.text import decode
 from ...text.source import FileText
@@ -139,7 +138,6 @@ class Document:
 
         name, _, inside = place.partition(":/") if ":/" in place else place.rpartition(":")
         path = self._beside(name)
-        progress.report(f"Reading {place}", 0)
         try:
             with h5py.File(path, "r") as file:
                 dataset = file.get(inside)

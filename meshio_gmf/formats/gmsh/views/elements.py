@@ -16,6 +16,7 @@ from ....geometry.interpolation import carry_values
 from ....geometry.merging import in_order_of_appearance, row_keys
 from ....mesh import components
 from ....mesh.mesh import Cells, Field, Mesh, Sampling, free_name
+from ....runtime import progress
 from ...record import Steps
 from ..steps import Moment, lined_up
 
@@ -81,6 +82,7 @@ def joined(views: list[View], labels: Collection[str] = ()) -> Joined:
 
 
 def _mesh(arrays: dict[str, list[tuple[Elements, int]]], labels: Collection[str]) -> Mesh:
+    progress.report("Joining the cells of the views", 0)
     groups = list({id(group): group for parts in arrays.values() for group, _ in parts}.values())
     places: dict[int, tuple[Cells, np.ndarray]] = {}
     blocks, corners, total = [], [np.zeros((0, 3))], 0
