@@ -28,7 +28,7 @@ def seconds(*works: Callable[[], Any], runs: int = 3, output: Path | None = None
     for _ in range(runs):
         for index, work in enumerate(works):
             # The second of two runs finds memory that the system has just had in use.
-            best[index] = min(best[index], _once(work, output), _once(work, output))
+            best[index] = min(best[index], once(work, output), once(work, output))
     return best
 
 
@@ -38,11 +38,11 @@ def seconds_within(budget: float, *works: Callable[[], Any], output: Path) -> li
     for _ in range(6):
         for own, work in zip(times, works):
             if sum(own) < budget:
-                own.append(_once(work, output))
+                own.append(once(work, output))
     return [min(own) for own in times]
 
 
-def _once(work: Callable[[], Any], output: Path | None) -> float:
+def once(work: Callable[[], Any], output: Path | None) -> float:
     if output is not None:
         output.unlink(missing_ok=True)
     gc.collect()

@@ -10,9 +10,10 @@ from typing import Any
 
 import meshio_gmf as gmf
 
-from .measure import MB, added_memory, in_new_process, print_table, seconds_within
+from .measure import MB, added_memory, in_new_process, once, print_table
 from .meshes import write_box
 
+_RUNS = 5
 # The keywords of ``convert`` for each edit.
 _EDITS: dict[str, dict[str, Any]] = {
     "select": {"references": [1]},
@@ -42,9 +43,16 @@ def _run(job: str, path: Path, output: Path) -> None:
 def _measure(job: str, tiny: Path, path: Path) -> tuple[float, int]:
     output = path.with_name("out.vtu" if job == "convert" else "out.meshb")
     _run(job, tiny, output)  # Loads the modules.
-    work = partial(_run, job, path, output)
-    peak = added_memory(work)[0]
-    return seconds_within(1.5, work, output=output)[0], peak
+    peak, time = added_memory(partial(once, partial(_run, job, path, output), output))
+    return time, peak
+
+
+def _both(job: str, tiny: Path, small: Path, large: Path) -> list[tuple[float, int]]:
+    """Each run has a new process, as a command has. A second would find a small mesh's memory
+    ready, but not a large one's. The sizes take turns, so that a busy moment slows both.
+    """
+    runs = [[in_new_process(_measure, job, tiny, p) for p in (small, large)] for _ in range(_RUNS)]
+    return [min(own) for own in zip(*runs)]
 
 
 def report(folder: Path, scale: float) -> None:
@@ -57,9 +65,7 @@ def report(folder: Path, scale: float) -> None:
                 write_box(path, round(count), shuffled)
                 write_box(_neighbour(path), round(count), shuffled, shift=1)
             for job in ("convert", "check", *_EDITS):
-                (time, peak), (long, high) = (
-                    in_new_process(_measure, job, tiny, path) for path in (small, large)
-                )
+                (time, peak), (long, high) = _both(job, tiny, small, large)
                 label = f"`{job}`", "random" if shuffled else "in order"
                 memory = round(peak / MB), round(high / MB), f"{high / max(peak, MB):.1f}"
                 yield [*label, time, long, f"{long / time:.1f}", *memory]

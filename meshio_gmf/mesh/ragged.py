@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..runtime.workers import run_spans
+from ..runtime.workers import run_spans, run_tasks
 
 _CHUNK = 1 << 15
 
@@ -58,7 +58,17 @@ def lists_at(
 
 def rows_at(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """``values[rows]``. ``take`` is several times faster, but would first copy a strided array."""
-    return values.take(rows, axis=0) if values.flags.c_contiguous else values[rows]
+    if not values.flags.c_contiguous:
+        return values[rows]
+    if len(rows) < 4 * _CHUNK:
+        return values.take(rows, axis=0)
+    taken = np.empty((*rows.shape, *values.shape[1:]), values.dtype)
+
+    def fill(span: slice) -> None:
+        taken[span] = values.take(rows[span], axis=0)
+
+    run_spans(len(rows), _CHUNK, fill)
+    return taken
 
 
 def copy_rows(target: np.ndarray, source: np.ndarray) -> None:
@@ -86,7 +96,27 @@ def as_slice(rows: np.ndarray) -> np.ndarray | slice:
 
 
 def stable_order(keys: np.ndarray) -> np.ndarray:
-    """A stable ``argsort`` of integers from 0, by radix, which numpy uses only up to 16 bits."""
+    """A stable ``argsort`` of integers from 0.
+
+    Many keys are first dealt into buckets by their top bits, so that each sort stays in the cache.
+    """
+    shift = int(keys.max(initial=0)).bit_length() - min((len(keys) // _CHUNK).bit_length(), 8)
+    if len(keys) <= _CHUNK or shift <= 0:
+        return _radix_order(keys)
+    buckets = (keys >> shift).astype(np.uint8)
+    order = buckets.argsort(kind="stable")
+    bounds = offsets_of(np.bincount(buckets))
+
+    def sort(bucket: int) -> None:
+        own = order[bounds[bucket] : bounds[bucket + 1]]
+        own[:] = own.take(_radix_order(keys.take(own) & ((1 << shift) - 1)))
+
+    run_tasks(len(bounds) - 1, sort)
+    return order
+
+
+def _radix_order(keys: np.ndarray) -> np.ndarray:
+    """numpy sorts by radix only up to 16 bits."""
     order = keys.astype(np.uint16).argsort(kind="stable")
     for shift in range(16, int(keys.max(initial=0)).bit_length(), 16):
         order = order.take((keys >> shift).astype(np.uint16).take(order).argsort(kind="stable"))

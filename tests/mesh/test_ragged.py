@@ -7,7 +7,9 @@ from meshio_gmf.mesh import ragged
 @pytest.mark.parametrize(
     ("limit", "dtype"), [(1, np.int32), (2**16 + 1, np.int32), (2**31, np.int32), (2**40, np.int64)]
 )
-def test_the_order_by_radix_is_the_stable_one(limit, dtype):
+@pytest.mark.parametrize("chunk", [3, 300, 3000])
+def test_the_order_by_radix_is_the_stable_one(monkeypatch, limit, dtype, chunk):
+    monkeypatch.setattr(ragged, "_CHUNK", chunk)
     random = np.random.default_rng(0)
     keys = random.choice([limit - 1, *random.integers(0, limit, 300)], 2000).astype(dtype)
     assert ragged.stable_order(keys).tolist() == sorted(range(2000), key=keys.__getitem__)
@@ -24,3 +26,11 @@ def test_lists_are_picked_across_chunks(monkeypatch, count):
     assert [values[start:stop].tolist() for start, stop in zip(offsets, offsets[1:])] == [
         lists[row][:: -1 if back else 1] for row, back in zip(rows, backwards)
     ]
+
+
+@pytest.mark.parametrize("shape", [(100,), (100, 4)])
+def test_rows_are_picked_across_chunks(monkeypatch, shape):
+    monkeypatch.setattr(ragged, "_CHUNK", 7)
+    random = np.random.default_rng(0)
+    values, rows = random.random((40, 3)), random.integers(-40, 40, shape)
+    assert np.array_equal(ragged.rows_at(values, rows), values[rows])

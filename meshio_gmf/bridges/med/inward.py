@@ -180,12 +180,13 @@ def _family_numbers(file_mesh: Any, level: int, count: int) -> np.ndarray:
 
 
 def _cells(kind: Kind, stream: np.ndarray, offsets: np.ndarray, rows: np.ndarray) -> Cells:
-    own, places = ragged.take(offsets, rows)
-    entries = stream[places]
+    own, entries = ragged.lists_at(offsets, stream, rows)
+    # Each cell's list starts with its type.
+    if not kind.is_poly:
+        nodes = reordered(entries.reshape(len(rows), -1)[:, 1:], med_order(kind), kind.nodes)
+        return Cells(kind, np.ascontiguousarray(nodes))
     entries[own[:-1]] = -1
     nodes, heads = entries[entries >= 0], np.flatnonzero(entries < 0)
-    if not kind.is_poly:
-        return Cells(kind, reordered(nodes.reshape(len(rows), -1), med_order(kind), kind.nodes))
     face_offsets = np.append(heads - np.arange(len(heads)), len(nodes))
     cell_offsets = NONE if kind == POLYGON else heads.searchsorted(own)
     return Cells(kind, nodes, face_offsets=face_offsets, cell_offsets=cell_offsets)

@@ -55,9 +55,10 @@ def _write(output: Output, mesh: Mesh) -> None:
         for name, field in mesh.data.items():
             on_points.create_dataset(name, data=field.values, **packing)
         for index, cells in enumerate(mesh.cells):
-            nodes = cells.nodes.astype(np.int64)
             # Only an ordered list of attributes can hold large ones.
-            block = grid.create_dataset(f"Topology{index}", data=nodes, track_order=True, **packing)
+            block = grid.create_dataset(
+                f"Topology{index}", data=cells.nodes, track_order=True, **packing
+            )
             block.attrs[_TYPE] = meshio_to_xdmf_type[cells.kind.name][0]
             for name, example in mesh.cell_fields().items():
                 if len(mesh.cells) == 1:

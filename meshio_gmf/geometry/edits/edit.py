@@ -7,9 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...errors import warn
-from ...mesh.mesh import CORNER, REF, REQUIRED, RIDGE, Cells, Field, Holder, Mesh
+from ...mesh.mesh import CORNER, REF, REQUIRED, RIDGE, Field, Holder, Mesh
 from ...mesh.ragged import rows_at
-from ...runtime.workers import run_spans
 
 _CHUNK = 1 << 15
 
@@ -66,23 +65,13 @@ def rearranged(
         first = _first_of_each(points)
         result.points, result.rows, edit.points = rows_at(mesh.points, first), slice(None), points
         _carry(mesh, result, points, first, clashes)
-        result.cells = [_on_new_points(block, points) for block in result.cells]
+        result.cells = [replace(own, nodes=rows_at(points, own.nodes)) for own in result.cells]
     if clashes:
         names = ", ".join(map(repr, clashes))
         warn(
             f"{label}: entities that became one had different values of {names}; the first is kept"
         )
     return edit
-
-
-def _on_new_points(cells: Cells, numbers: np.ndarray) -> Cells:
-    nodes = np.empty(cells.nodes.shape, numbers.dtype)
-
-    def fill(span: slice) -> None:
-        nodes[span] = numbers.take(cells.nodes[span])
-
-    run_spans(len(nodes), _CHUNK, fill)
-    return replace(cells, nodes=nodes)
 
 
 def _first_of_each(numbers: np.ndarray) -> np.ndarray:

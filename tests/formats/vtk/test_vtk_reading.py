@@ -247,12 +247,14 @@ def test_random_grids_are_read_as_vtk_reads_them(tmp_path, seed):
 @pytest.mark.parametrize(
     "cells", ["1 5\n9 0 1 2 3", "2 5\n4 0 1 2 3", "1 5\n-4 0 1 2 3", "1 9\n4 0"]
 )
-def test_wrong_counts_in_a_legacy_file_are_refused(tmp_path, cells):
+@pytest.mark.parametrize("keyword", ["CELLS", "  cells"])
+def test_wrong_counts_in_a_legacy_file_are_refused(tmp_path, monkeypatch, cells, keyword):
+    monkeypatch.setattr("meshio_gmf.formats.vtk.legacy_checks._CHUNK", 3)
     (tmp_path / "a.vtk").write_text(
         "# vtk DataFile Version 2.0\nby hand\nASCII\nDATASET UNSTRUCTURED_GRID\n"
-        f"POINTS 4 float\n0 0 0 1 0 0 0 1 0 0 0 1\nCELLS {cells}\nCELL_TYPES 1\n10\n"
+        f"POINTS 4 float\n0 0 0 1 0 0 0 1 0 0 0 1\n{keyword} {cells}\nCELL_TYPES 1\n10\n"
     )
-    with pytest.raises(gmf.GmfError, match=r"a\.vtk: CELLS: expected \d cells"):
+    with pytest.raises(gmf.GmfError, match=rf"a\.vtk: {keyword.strip()}: expected \d cells"):
         gmf.read(tmp_path / "a.vtk")
 
 
