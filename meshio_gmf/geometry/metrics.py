@@ -78,12 +78,6 @@ def sizes(values: np.ndarray) -> np.ndarray:
     return _of_definite(values, lambda full: np.linalg.eigvalsh(full)[:, ::-1] ** -0.5)
 
 
-def anisotropy(values: np.ndarray) -> np.ndarray:
-    """The largest size over the smallest."""
-    found = sizes(values)
-    return found[:, -1] / found[:, 0]
-
-
 def inverse_root(values: np.ndarray) -> np.ndarray:
     """M to the power -1/2, in the same layout. It maps the unit ball to the wanted cell's shape."""
     rows, columns = _axes(values)

@@ -152,25 +152,6 @@ def _polytope_states(cells: Cells, points: np.ndarray) -> np.ndarray:
     return np.select(faults, [DEGENERATE, FOLDED, INVERTED], VALID).astype(np.int8)
 
 
-def lowest_jacobians(cells: Cells, points: np.ndarray, tolerance: float = 1e-4) -> np.ndarray:
-    """A lower bound of each cell's Jacobian, within ``tolerance`` times its greatest value.
-
-    The reference shapes have sides of length 1, so a unit cube has 1. Polygons and polyhedra have
-    no Jacobian, and give their signed measure.
-    """
-    if not cells.dimension:
-        return np.zeros(len(cells))
-    if cells.kind.is_poly:
-        return polytopes.moments(cells, points).measures
-
-    def work(frames: Frames) -> np.ndarray:
-        values, boxes = _sampled(cells.kind, frames)
-        slack = tolerance * np.abs(values).max(axis=0)
-        return _minimum(values, boxes, lambda met: met - slack)[0] * frames.sizes**cells.dimension
-
-    return by_chunk(cells, points, _grid(cells.kind).slopes.shape[1], work)
-
-
 def is_clockwise(cells: Cells, points: np.ndarray) -> bool:
     """Whether a block of a 2D mesh turns the other way throughout, as some meshers make it.
 

@@ -72,6 +72,18 @@ def least_in_gmsh(gmsh, cells, points):
     return gmsh.model.mesh.getJacobians(number, places.ravel())[1].reshape(len(cells), -1).min(1)
 
 
+def lowest_jacobians(cells, points):
+    """The bound behind ``states``, pursued to four digits. A unit cube has 1."""
+
+    def work(frames):
+        values, boxes = validity._sampled(cells.kind, frames)
+        slack = 1e-4 * np.abs(values).max(axis=0)
+        bounds, _ = validity._minimum(values, boxes, lambda met: met - slack)
+        return bounds * frames.sizes**cells.dimension
+
+    return validity.by_chunk(cells, points, validity._grid(cells.kind).slopes.shape[1], work)
+
+
 @each_kind(KINDS)
 def test_an_affine_image_has_the_measure_centre_and_jacobian_of_its_map(kind):
     dimension = kind.shape.dimension
@@ -84,7 +96,7 @@ def test_an_affine_image_has_the_measure_centre_and_jacobian_of_its_map(kind):
     assert measures.signed_measures(cells, points) / scale == pytest.approx([measure, -measure])
     assert measures.measures(cells, points) / scale == pytest.approx([measure] * 2)
     assert measures.centres(cells, points)[0] == pytest.approx(centre @ matrix + 100, abs=1e-9)
-    assert validity.lowest_jacobians(cells, points)[0] == pytest.approx(scale, rel=1e-4)
+    assert lowest_jacobians(cells, points)[0] == pytest.approx(scale, rel=1e-4)
     assert states(cells, points).tolist() == [VALID, INVERTED if dimension > 1 else VALID]
 
 
@@ -112,7 +124,7 @@ def test_the_least_jacobian_is_gmshs(gmsh, kind):
     theirs = least_in_gmsh(gmsh, cells, points) * 2**free
     # Gmsh has no plane: it turns a face's normal with its corners.
     points = oracles.in_space(points)
-    assert validity.lowest_jacobians(cells, points) == pytest.approx(theirs, abs=5e-3, rel=5e-3)
+    assert lowest_jacobians(cells, points) == pytest.approx(theirs, abs=5e-3, rel=5e-3)
     assert (states(cells, points) == VALID).tolist() == (theirs > 0).tolist()
 
 
@@ -123,7 +135,7 @@ def test_corners_are_exact_at_any_scale():
         cells, points = apart(kinds.named("hexahedron"), hexahedra * scale)
         assert states(cells, points).tolist() == [VALID, INVERTED, DEGENERATE, VALID]
     cells, points = apart(kinds.named("hexahedron"), hexahedra)
-    assert validity.lowest_jacobians(cells, points)[1] == pytest.approx(-0.0005)
+    assert lowest_jacobians(cells, points)[1] == pytest.approx(-0.0005)
 
 
 @pytest.mark.parametrize(("least", "state"), [(1e-7, VALID), (0, DEGENERATE), (-1e-7, FOLDED)])

@@ -18,7 +18,6 @@ def test_a_metric_gives_back_the_sizes_that_it_was_made_from(dimension):
 
     values = tensors(sizes**-2)
     np.testing.assert_allclose(metrics.sizes(values), sizes, rtol=1e-8)
-    np.testing.assert_allclose(metrics.anisotropy(values), sizes[:, -1] / sizes[:, 0], rtol=1e-8)
     np.testing.assert_allclose(metrics.inverse_root(values), tensors(sizes), atol=1e-9)
     np.testing.assert_allclose(metrics.densities(values), 1 / sizes.prod(axis=1), rtol=1e-8)
     np.testing.assert_allclose(metrics.lengths(values, axes[:, :, 0] * sizes[:, :1]), 1)
@@ -30,7 +29,7 @@ def test_what_is_no_metric_gives_nan():
     values = np.array(
         [[4, 1, 0], [np.nan, 1, 0], [np.inf, 1, 0], [1, 1, 1], [-1, -1, 0], [0, 0, 0]]
     )
-    for function in (metrics.sizes, metrics.anisotropy, metrics.inverse_root, metrics.densities):
+    for function in (metrics.sizes, metrics.inverse_root, metrics.densities):
         found = function(values)
         assert np.isfinite(found[0]).all() and np.isnan(found[1:]).all()
         assert len(function(values[:0])) == 0
