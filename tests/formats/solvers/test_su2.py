@@ -1,6 +1,7 @@
 """SU2 meshes, against the files that Gmsh writes."""
 
 import re
+from pathlib import Path
 
 import meshio
 import numpy as np
@@ -152,3 +153,12 @@ def test_a_face_in_several_markers_comes_once_with_every_name(tmp_path):
     assert mesh.get_cell_data("medit:ref", "line")[2] == 21
     sets = {name: rows["line"].tolist() for name, rows in mesh.cell_sets_dict.items()}
     assert sets == {"all": [0, 1, 2], "floor": [0]}
+
+
+def test_comments_that_no_longer_count_a_marker_get_a_warning(tmp_path):
+    text = (Path(__file__).parents[2] / "fuzz_seeds/su2/mixed.su2").read_text()
+    (tmp_path / "a.su2").write_text(text.replace("walls has 3 elements", "walls has 2 elements"))
+    with pytest.warns(gmf.GmfWarning, match="7 elements of the marker 'walls'.*reference 13"):
+        mesh = gmf.read(tmp_path / "a.su2")
+    references = np.concatenate(mesh.cell_data["medit:ref"]).tolist()
+    assert (references.count(13), references.count(15)) == (7, 0)

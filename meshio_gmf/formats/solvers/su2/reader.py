@@ -167,6 +167,11 @@ def _mesh_of(
         blocks = _elements(section)
         counts, values = np.array(noted.get(name, [(0, 0)])).T
         if sum(counts.tolist()) != section.number or not section.number:
+            if name in noted and section.number:
+                warn(
+                    f"{path}: the comments at the top do not count the {section.number} elements "
+                    f"of the marker {name!r}, so all get the reference {references[name]}"
+                )
             counts, values = np.array([[section.number], [references[name]]])
         is_named = name != "" and (name in noted or not re.fullmatch(r"[-+]?[0-9]{1,18}", name))
         own = np.repeat(values, counts)
