@@ -147,16 +147,20 @@ def sums(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 
 
 def join(all_offsets: list[np.ndarray]) -> np.ndarray:
+    if len(all_offsets) == 1 and all_offsets[0][:1].tolist() == [0]:
+        return all_offsets[0].astype(np.int64, copy=False)
     return offsets_of(np.concatenate([np.diff(offsets) for offsets in all_offsets]))
 
 
 def distinct(values: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Offsets and values of the lists with each value once, ascending."""
-    limit = int(values.max(initial=0)) + 1
-    keys = owners(offsets) * limit + values
+    bits = int(values.max(initial=0)).bit_length()
+    lowest = np.arange(len(offsets), dtype=np.int64) << bits
+    keys = np.repeat(lowest[:-1], np.diff(offsets))
+    keys |= values
     keys.sort(kind="stable")  # The fastest for keys that are nearly in order.
-    keys = keys[np.append(True, keys[1:] != keys[:-1])[: len(keys)]]
-    return offsets_of(np.bincount(keys // limit, minlength=len(offsets) - 1)), keys % limit
+    keys = keys.compress(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
+    return keys.searchsorted(lowest), (keys & ((1 << bits) - 1)).astype(values.dtype)
 
 
 def walk(following: np.ndarray, count: int) -> np.ndarray:

@@ -34,3 +34,13 @@ def test_rows_are_picked_across_chunks(monkeypatch, shape):
     random = np.random.default_rng(0)
     values, rows = random.random((40, 3)), random.integers(-40, 40, shape)
     assert np.array_equal(ragged.rows_at(values, rows), values[rows])
+
+
+@pytest.mark.parametrize("lists", [[], [[0, 0]], [[7, 2, 7, 0], [], [2**31 - 1, 8, 8], [3]]])
+def test_each_list_keeps_its_values_once(lists):
+    offsets = ragged.offsets_of(np.array([len(each) for each in lists], int))
+    offsets, values = ragged.distinct(
+        np.array([v for each in lists for v in each], np.int32), offsets
+    )
+    found = [values[start:stop].tolist() for start, stop in zip(offsets, offsets[1:])]
+    assert found == [sorted(set(each)) for each in lists]

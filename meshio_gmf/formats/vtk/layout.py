@@ -73,8 +73,7 @@ class _Block:
         self.type, self._node_order = _type_and_order(cells.kind, dialect)
         self._offsets, self._nodes = cells.face_offsets, cells.nodes
         if cells.kind == POLYHEDRON:
-            self._offsets, nodes = polytopes.vertices_of(cells)
-            self._nodes = nodes.astype(cells.nodes.dtype)
+            self._offsets, self._nodes = polytopes.vertices_of(cells)
         self._order = NONE
         if cells.kind.is_poly:
             sizes = np.diff(self._offsets)
