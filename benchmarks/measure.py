@@ -76,6 +76,8 @@ def in_new_process(function: Callable[..., Any], *arguments: Any) -> Any:
 def run_python(*arguments: object, checkout: Path = CHECKOUT) -> str:
     """What a new interpreter prints, with the package of that checkout if it imports it."""
     environment = {**os.environ, "PYTHONPATH": str(checkout), "MESHIO_GMF_AUTOLOAD": "0"}
+    # An installed package is compiled once, and not at every start.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     command = [sys.executable, *map(str, arguments)]
     done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, text=True)
     if done.returncode:
