@@ -125,6 +125,8 @@ def main(count, seed=0):
     warnings.simplefilter("error")
     warnings.simplefilter("ignore", gmf.GmfWarning)
     warnings.simplefilter("ignore", DeprecationWarning)
+    # numpy itself hides this, which netCDF4 gives on import beside an old numpy.
+    warnings.filterwarnings("ignore", "numpy.ndarray size changed")
     scratch = tempfile.TemporaryDirectory()
     folder = Path(scratch.name)
     files = list(seeds(folder))
