@@ -17,7 +17,6 @@ MEASURES = {(0, 7): 1, (0, 9): 2, (1, 7): 1, (1, 22): 1, (1, 5): 1}
 NAMES = {(0, 7): "steel", (1, 7): "inlet"}
 MIXED_MEASURES = {(0, 7): 0.5, (0, 9): 1.5, (1, 11): 1, (1, 12): 1}
 MIXED_MEASURES.update({(1, side): 2 for side in (13, 14, 15, 16)})
-SEEDS = ROOT / "tests" / "fuzz_seeds"
 
 
 def box_file(folder, shape="tetra", degree=1):

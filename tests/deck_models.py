@@ -9,7 +9,6 @@ from support import collected
 import meshio_gmf as gmf
 
 DECKS = Path(__file__).parent / "formats" / "solvers" / "decks"
-SEEDS = Path(__file__).parent / "fuzz_seeds"
 
 
 def mixed():

@@ -14,7 +14,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-from support import DATA, TETRAHEDRON, block, elements, vertices
+from support import DATA, SEEDS, TETRAHEDRON, block, elements, vertices
 
 import meshio_gmf as gmf
 
@@ -130,7 +130,7 @@ def main(count, seed=0):
     scratch = tempfile.TemporaryDirectory()
     folder = Path(scratch.name)
     files = list(seeds(folder))
-    others = sorted((Path(__file__).parent / "fuzz_seeds").glob("*/*"))
+    others = sorted(SEEDS.glob("*/*"))
     others = [path for path in others if path.suffix != ".face"]
     # This also loads every library before the memory is capped.
     assert all(len(gmf.read(path).points) for path in others)

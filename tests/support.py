@@ -18,6 +18,7 @@ import meshio_gmf as gmf
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
+SEEDS = ROOT / "tests" / "fuzz_seeds"
 
 TETRAHEDRON = """MeshVersionFormatted 2
 Dimension 3

@@ -6,8 +6,7 @@ import meshio
 import numpy as np
 import oracles
 import pytest
-from boxes import SEEDS
-from support import box_of_tetrahedra, collected, library
+from support import SEEDS, box_of_tetrahedra, collected, library
 
 import meshio_gmf as gmf
 from meshio_gmf.formats.text import lines

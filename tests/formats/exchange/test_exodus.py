@@ -7,7 +7,15 @@ import oracles
 import pytest
 from exchange_meshes import converted, places, saved
 from oracles import vtk
-from support import CUBE, CUBE_FACES, ROOT, box_of_tetrahedra, collected, library, polyhedron_volume
+from support import (
+    CUBE,
+    CUBE_FACES,
+    SEEDS,
+    box_of_tetrahedra,
+    collected,
+    library,
+    polyhedron_volume,
+)
 from vtk.util.numpy_support import numpy_to_vtk
 
 import meshio_gmf as gmf
@@ -318,7 +326,7 @@ def test_meshio_read_gives_the_fields_whole_under_their_own_names(tmp_path):
 
 
 def test_a_false_count_in_the_header_never_reaches_the_library(tmp_path):
-    data = bytearray((ROOT / "tests" / "fuzz_seeds" / "exodus" / "offsets64.exo").read_bytes())
+    data = bytearray((SEEDS / "exodus" / "offsets64.exo").read_bytes())
     data[13] = 0xE8
     (tmp_path / "a.exo").write_bytes(data)
     with pytest.raises(gmf.GmfError, match=r"a\.exo.*false count"):

@@ -11,7 +11,6 @@ from boxes import (
     MEASURES,
     MIXED_MEASURES,
     NAMES,
-    SEEDS,
     box_file,
     by_reference,
     mixed_file,
@@ -19,7 +18,7 @@ from boxes import (
     output_of,
 )
 from hypothesis import given, seed, settings, strategies
-from support import block, library, tetrahedron, text_file, unavailable
+from support import SEEDS, block, library, tetrahedron, text_file, unavailable
 
 import meshio_gmf as gmf
 from meshio_gmf.elements import kinds

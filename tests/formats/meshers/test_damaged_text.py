@@ -3,8 +3,8 @@
 import shutil
 
 import pytest
-from boxes import SEEDS, mutations
-from support import assert_same_mesh, collected
+from boxes import mutations
+from support import SEEDS, assert_same_mesh, collected
 
 import meshio_gmf as gmf
 

@@ -1,7 +1,8 @@
 import os
 
 import pytest
-from boxes import SEEDS, by_reference, output_of
+from boxes import by_reference, output_of
+from support import SEEDS
 
 import meshio_gmf as gmf
 

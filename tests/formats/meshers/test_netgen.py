@@ -3,8 +3,8 @@
 import meshio
 import numpy as np
 import pytest
-from boxes import MEASURES, MIXED_MEASURES, NAMES, SEEDS, box_file, by_reference, named
-from support import collected, text_file
+from boxes import MEASURES, MIXED_MEASURES, NAMES, box_file, by_reference, named
+from support import SEEDS, collected, text_file
 
 import meshio_gmf as gmf
 

@@ -1,8 +1,8 @@
 import meshio
 import numpy as np
 import pytest
-from boxes import MEASURES, SEEDS, box_file, by_reference, output_of
-from support import box_of_tetrahedra, collected
+from boxes import MEASURES, box_file, by_reference, output_of
+from support import SEEDS, box_of_tetrahedra, collected
 
 import meshio_gmf as gmf
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from deck_models import DECKS, SEEDS, bar, places, read_text, saved
+from deck_models import DECKS, bar, places, read_text, saved
 from gmsh_models import groups_in_gmsh, options, sets_in
-from support import CUBE, box_of_tetrahedra, collected
+from support import CUBE, SEEDS, box_of_tetrahedra, collected
 
 import meshio_gmf as gmf
 

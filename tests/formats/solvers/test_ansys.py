@@ -10,7 +10,6 @@ from boxes import (
     MEASURES,
     MIXED_MEASURES,
     NAMES,
-    SEEDS,
     box_file,
     by_reference,
     measures_of,
@@ -20,7 +19,7 @@ from boxes import (
     read_in_vtk,
 )
 from hypothesis import given, seed, settings, strategies
-from support import DATA, collected, tetrahedron
+from support import DATA, SEEDS, collected, tetrahedron
 
 import meshio_gmf as gmf
 from meshio_gmf.formats.solvers.ansys import hexadecimal

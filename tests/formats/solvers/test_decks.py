@@ -6,8 +6,7 @@ import re
 
 import numpy as np
 import pytest
-from deck_models import SEEDS
-from support import collected
+from support import SEEDS, collected
 
 import meshio_gmf as gmf
 from meshio_gmf.formats.solvers.abaqus.columns import Spelling, lines_of

@@ -4,8 +4,8 @@ import io
 
 import numpy as np
 import pytest
-from boxes import SEEDS
 from hypothesis import given, seed, settings, strategies
+from support import SEEDS
 
 import meshio_gmf as gmf
 from meshio_gmf.formats.solvers.nastran import bulk

@@ -3,10 +3,10 @@
 import meshio
 import numpy as np
 import pytest
-from deck_models import DECKS, SEEDS, bar, mixed, places, read_text, saved
+from deck_models import DECKS, bar, mixed, places, read_text, saved
 from gmsh_models import options
 from oracles import gmsh_volume
-from support import CUBE, collected
+from support import CUBE, SEEDS, collected
 
 import meshio_gmf as gmf
 

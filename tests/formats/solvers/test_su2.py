@@ -1,14 +1,13 @@
 """SU2 meshes, against the files that Gmsh writes."""
 
 import re
-from pathlib import Path
 
 import meshio
 import numpy as np
 import pytest
 from deck_models import DECKS, bar, mixed, places, read_text, saved
 from gmsh_models import groups_in_gmsh, sets_in
-from support import box_of_tetrahedra, collected
+from support import SEEDS, box_of_tetrahedra, collected
 
 import meshio_gmf as gmf
 
@@ -156,7 +155,7 @@ def test_a_face_in_several_markers_comes_once_with_every_name(tmp_path):
 
 
 def test_comments_that_no_longer_count_a_marker_get_a_warning(tmp_path):
-    text = (Path(__file__).parents[2] / "fuzz_seeds/su2/mixed.su2").read_text()
+    text = (SEEDS / "su2" / "mixed.su2").read_text()
     (tmp_path / "a.su2").write_text(text.replace("walls has 3 elements", "walls has 2 elements"))
     with pytest.warns(gmf.GmfWarning, match="7 elements of the marker 'walls'.*reference 13"):
         mesh = gmf.read(tmp_path / "a.su2")
